@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-install test-engines test-browser lint bench
+
+demo: .venv/.has-test
+	$(BIN)/rating-engine demo demo
+
+test: .venv/.has-test
+	$(BIN)/python -m pytest -q -n auto
+
+test-install: .venv/.has-test
+	$(BIN)/python -m pytest -q -m install
+
+lint: .venv/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.has-bench
+	$(BIN)/python -m benchmarks $(ROWS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# Installs the project with one extra, again whenever its dependencies change.
+.venv/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	touch $@

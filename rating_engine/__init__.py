@@ -1,0 +1,6 @@
+"""A motor-insurance pricing engine that lives in the database."""
+
+from rating_engine.errors import InputError, RatingError, WarehouseBusy
+from rating_engine.results import Quote, Result
+
+__all__ = ["InputError", "Quote", "RatingError", "Result", "WarehouseBusy"]

@@ -1,0 +1,3 @@
+from rating_engine.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The databases, and the one road by which SQL reaches them."""

@@ -1,0 +1,19 @@
+"""Opens the engines that a spec asks for."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from rating_engine.engines.base import Engine
+from rating_engine.engines.duckdb import DuckDB
+from rating_engine.errors import InputError
+from rating_engine.spec import Spec
+
+
+@contextmanager
+def connect(spec: Spec, *, read_only: bool, create: bool) -> Iterator[tuple[Engine, Engine]]:
+    """The engine that scans policies, and the one that holds models and versions."""
+    path = spec.resolve(spec.warehouse) if spec.warehouse else spec.path.with_suffix(".duckdb")
+    if not create and not path.exists():
+        raise InputError(f"There is no warehouse at {path}. Create it with `rating-engine run`.")
+    with closing(DuckDB(spec, path, read_only=read_only)) as engine:
+        yield engine, engine

@@ -1,0 +1,11 @@
+"""Sizes past which the engine refuses at once. docs/limits.md gives them to users."""
+
+SPEC_BYTES = 2_000_000
+SPEC_NESTING = 30
+EXPRESSION_CHARACTERS = 100_000
+FACTORS = 200
+LEVELS = 20_000
+PARAMETERS = 6_000
+TERM_CELLS = 200_000
+GRID_ROWS = 1_000_000
+BONUS_MALUS_CLASSES = 500

@@ -1,0 +1,98 @@
+"""[coverages.NAME], [adjustments.NAME], [pricing], [book] and [rerate]."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from rating_engine.spec.factors import LevelsSpec
+from rating_engine.spec.files import SourceSpec
+from rating_engine.spec.section import Number, Section, Share, Text, Texts
+
+Multiplier = Annotated[float, Field(strict=True, gt=0)]
+
+
+class CoverageSpec(Section):
+    models: Texts = Field(default_factory=list)
+    holds: Text | None = None
+    claims: Text | None = None
+    claim_count: Text | None = None
+    claim_amount: Text | None = None
+    fixed_expense: Number = Field(0, ge=0)
+    variable_expense: Share = 0
+    profit: Number = Field(0, gt=-1, lt=1)
+    minimum_premium: Number = Field(0, ge=0)
+    tax: Share = 0
+    refer: dict[str, Text] = Field(default_factory=dict)
+
+    @property
+    def has_own_experience(self) -> bool:
+        return bool(self.holds or self.claims or self.claim_count or self.claim_amount)
+
+    @model_validator(mode="after")
+    def _something_left_for_claims(self) -> Self:
+        if self.variable_expense + self.profit >= 1:
+            raise ValueError(
+                "leaves nothing for claims. Keep variable_expense + profit below 1 (0.2 is 20%)"
+            )
+        return self
+
+
+class AdjustmentSpec(LevelsSpec):
+    """A table of discounts and surcharges."""
+
+    rates: dict[str, Multiplier] | list[Multiplier]
+    otherwise: Multiplier | None = None
+    coverages: Texts | None = None
+
+    @model_validator(mode="after")
+    def _a_rate_for_each_level(self) -> Self:
+        if not self.bands:
+            if isinstance(self.rates, list):
+                raise ValueError("needs rates by level, such as rates = { yes = 0.9, no = 1.0 }")
+        elif not isinstance(self.rates, list) or len(self.rates) != len(self.bands) + 1:
+            raise ValueError(f"needs a list of {len(self.bands) + 1} rates, one for each band")
+        elif self.otherwise is not None:
+            raise ValueError("covers every number, so `otherwise` would never apply. Remove it")
+        return self
+
+
+class PricingSpec(Section):
+    round_to: Number = Field(0.01, ge=0.0001, le=1_000_000)
+    max_rise: Number | None = Field(None, ge=0)
+    max_fall: Share | None = None
+    target_total: Number | None = Field(None, gt=0)
+    target_loss_ratio: Number | None = Field(None, gt=0, le=5)
+    refer: dict[str, Text] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.target_total and self.target_loss_ratio:
+            raise ValueError("has both target_total and target_loss_ratio. Keep one")
+        if round(self.round_to, 4) != self.round_to:
+            raise ValueError("has a round_to with more than 4 decimals. Use a step such as 0.01")
+        return self
+
+
+class BookSpec(SourceSpec):
+    id: Texts | None = None
+    where: Text | None = None
+    start: Text | None = None
+    end: Text | None = None
+    end_is_covered: bool = False
+    term: Text | None = None
+    renewal: Text | None = None
+    premium: Text | None = None
+
+    @model_validator(mode="after")
+    def _one_term(self) -> Self:
+        if self.end and not self.start:
+            raise ValueError("has an end but no start. Add start")
+        if self.end and self.term:
+            raise ValueError("has both end and term. Keep one")
+        return self
+
+
+class RerateSpec(Section):
+    max_unpriced: Number = Field(0.01, ge=0, le=1)
+    keep: int = Field(0, ge=0, le=1000)
+    snapshot: Text | None = None

@@ -1,0 +1,139 @@
+"""The whole spec, and the references between its sections."""
+
+import hashlib
+import json
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from rating_engine import limits
+from rating_engine.errors import InputError, suggest
+from rating_engine.spec.connection import ConnectionKeys
+from rating_engine.spec.experience import ClaimsSpec, PoliciesSpec, TablesSpec
+from rating_engine.spec.factors import FactorSpec
+from rating_engine.spec.models import ModelSpec, split_term
+from rating_engine.spec.pricing import (
+    AdjustmentSpec,
+    BookSpec,
+    CoverageSpec,
+    PricingSpec,
+    RerateSpec,
+)
+
+_COUNTS = {"frequency", "occurrence", "pure_premium"}
+_COSTS = {"severity", "damage_ratio", "pure_premium"}
+
+
+class Spec(ConnectionKeys):
+    policies: PoliciesSpec | None = None
+    claims: ClaimsSpec | None = None
+    book: BookSpec = Field(default_factory=BookSpec)
+    factors: dict[str, FactorSpec] = Field(default_factory=dict, max_length=limits.FACTORS)
+    tables: TablesSpec = Field(default_factory=TablesSpec)
+    models: dict[str, ModelSpec] = Field(default_factory=dict)
+    coverages: dict[str, CoverageSpec] = Field(default_factory=dict)
+    adjustments: dict[str, AdjustmentSpec] = Field(default_factory=dict)
+    pricing: PricingSpec = Field(default_factory=PricingSpec)
+    rerate: RerateSpec = Field(default_factory=RerateSpec)
+
+    _path: Path = PrivateAttr()
+
+    @property
+    def path(self) -> Path:
+        return self._path
+
+    def resolve(self, path: str) -> Path:
+        """A path as the spec wrote it, made absolute."""
+        return self._path.parent / Path(path).expanduser()
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self._path.name}: {message}")
+
+    def require(self, key: str, names: Iterable[str], known: Collection[str], kind: str) -> None:
+        """Refuse a reference to a factor, model or coverage that is not declared."""
+        for name in names:
+            if name not in known:
+                raise self.error(
+                    f'{key} names "{name}", which is not a declared {kind}. {suggest(name, known)}'
+                )
+
+    @property
+    def priced_coverages(self) -> dict[str, CoverageSpec]:
+        """The declared coverages, or one named "total" if the models make one pure premium."""
+        if self.coverages:
+            return self.coverages
+        responses = [model.response for model in self.models.values()]
+        if sum(r in _COUNTS for r in responses) == sum(r in _COSTS for r in responses) == 1:
+            return {"total": CoverageSpec(models=list(self.models))}
+        return {}
+
+    def coverage_of(self, model: str) -> str | None:
+        """The coverage whose policies and claims a model is fitted on. None means all."""
+        users = [name for name, coverage in self.coverages.items() if model in coverage.models]
+        name = self.models[model].coverage or next(iter(users), None)
+        return name if name and self.coverages[name].has_own_experience else None
+
+    def fingerprint(self, **include: Any) -> str:
+        """A digest of the named sections, such as `factors=True` or `models={"frequency"}`."""
+        content = self.model_dump(mode="json", include=include, exclude_defaults=True)
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+    @property
+    def tariff_fingerprint(self) -> str:
+        """A digest of every key that can change the draft."""
+        operational = {*ConnectionKeys.model_fields, "book", "rerate", "tables"}
+        sections = dict.fromkeys(set(type(self).model_fields) - operational, True)
+        return self.fingerprint(**sections, book={"end", "end_is_covered", "term", "premium"})
+
+    @model_validator(mode="after")
+    def _plain_factor_names(self) -> Self:
+        for name in [*self.factors, *self.adjustments]:
+            if ":" in name or name != name.strip() or name.lower() in {"", "intercept"}:
+                raise ValueError(
+                    f'A factor cannot be named "{name}". Give it a name with no colon or outer '
+                    "spaces, and put the column's name in expr"
+                )
+        return self
+
+    def check_references(self) -> None:
+        if self.claims and not (self.policies and self.policies.id):
+            raise self.error("[claims] needs policies.id to match its claims to. Add it.")
+        for pair in self.tables.two_way or ():
+            self.require("tables.two_way", split_term(pair), self.factors, "factor")
+            if len(split_term(pair)) != 2:
+                raise self.error(f'tables.two_way has "{pair}". Write each pair as "a:b".')
+        for name, model in self.models.items():
+            self.require(f"models.{name}.terms", model.factor_names, self.factors, "factor")
+            if model.coverage:
+                key = f"models.{name}.coverage"
+                self.require(key, [model.coverage], self.coverages, "coverage")
+        for name, coverage in self.coverages.items():
+            self.require(f"coverages.{name}.models", coverage.models, self.models, "model")
+        for name in self.coverages:
+            self._check_coverage(name)
+        for name, adjustment in self.adjustments.items():
+            if name in self.models:
+                raise self.error(f"adjustments.{name} has the name of a model. Rename one of them.")
+            if self.priced_coverages:
+                key = f"adjustments.{name}.coverages"
+                self.require(key, adjustment.coverages or (), self.priced_coverages, "coverage")
+
+    def _check_coverage(self, name: str) -> None:
+        coverage = self.coverages[name]
+        responses = [self.models[model].response for model in coverage.models]
+        if max(sum(r in kind for r in responses) for kind in (_COUNTS, _COSTS)) > 1:
+            raise self.error(
+                f"coverages.{name}.models multiplies {' by '.join(responses)}, which is not a "
+                "pure premium. List one model of claim numbers and one of their cost, or one "
+                "model of the pure premium."
+            )
+        rows = {"holds", "claims", "claim_count", "claim_amount"}
+        for model in coverage.models:
+            fitted_on = self.coverages.get(self.coverage_of(model) or "", CoverageSpec())
+            if fitted_on.model_dump(include=rows) != coverage.model_dump(include=rows):
+                raise self.error(
+                    f'coverages.{name} uses the model "{model}", which is fitted on the claims '
+                    "of another coverage. Give each coverage its own models."
+                )

@@ -1,0 +1,1 @@
+use {{ catalog | name }}.{{ name | name }}

@@ -1,0 +1,2 @@
+create or replace table {{ schema }}.{{ name | name }} as
+{{ query }}

@@ -1,0 +1,2 @@
+create or replace view {{ schema }}.{{ view | name }} as
+{{ query }}

@@ -1,0 +1,2 @@
+create or replace temporary {{ kind }} {{ name | name }} as
+{{ query }}
