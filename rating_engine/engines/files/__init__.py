@@ -3,9 +3,13 @@
 import glob
 
 from rating_engine.engines.base import Engine
+from rating_engine.engines.files.numbers import decimal_mark, read_number
+from rating_engine.engines.files.text import read_rows
 from rating_engine.engines.sql import Sql, quoted, render
 from rating_engine.errors import QueryError, suggest
 from rating_engine.spec.files import SourceSpec
+
+__all__ = ["decimal_mark", "read", "read_number", "read_rows"]
 
 
 def read(engine: Engine, name: str, source: SourceSpec) -> Sql:
