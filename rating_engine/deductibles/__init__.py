@@ -1,0 +1,1 @@
+"""Claim-size curves, and what a deductible takes off the expected payment."""
