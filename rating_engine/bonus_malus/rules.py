@@ -38,7 +38,8 @@ class Rules:
             moves = np.array([row + row[-1:] * (width - len(row)) for row in spec.transitions])
             moves -= first
         else:
-            assert spec.claim_free is not None and spec.per_claim is not None
+            assert spec.claim_free is not None
+            assert spec.per_claim is not None
             first_claim = spec.per_claim if spec.first_claim is None else spec.first_claim
             steps = np.r_[spec.claim_free, first_claim + spec.per_claim * np.arange(spec.classes)]
             moves = np.clip(np.arange(spec.classes)[:, None] + steps, 0, spec.classes - 1)

@@ -55,7 +55,8 @@ class _Fitted:
 
 
 def given_table(spec: DeductibleSpec) -> Table:
-    assert spec.mean and spec.std_dev
+    assert spec.mean
+    assert spec.std_dev
     curve = FAMILIES[spec.curve].from_moments(spec.mean, spec.std_dev**2)
     fitted = _Fitted(curve, exact=spec.formula == "exact")
     rows = [_row(spec, deductible, deductible, fitted, None) for deductible in spec.deductibles]
