@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
 from rating_engine.engines import dialects
+from rating_engine.engines.reading import Reading
 from rating_engine.engines.sql import Sql, quoted, render
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ class Engine(ABC):
         self.spec = spec
         self.schema = quoted(spec.schema_name)
         self.recorded: list[tuple[str, Sql]] | None = None
+        # How each section's file was read. `read_file` leaves it here.
+        self.readings: dict[str, Reading] = {}
 
     def statement(self, template: str, /, **context: Any) -> str:
         """A template as this engine runs it."""

@@ -6,7 +6,7 @@ import logging
 import re
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -90,6 +90,15 @@ class DuckDB(Engine):
         with self._running(sql) as cursor:
             names = [column[0] for column in cursor.description or ()]
             return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+    def accepts(self, template: str, /, **context: Any) -> bool:
+        """Whether a query over files runs. It runs aside, as a failure would end the job."""
+        with closing(self.connection.cursor()) as aside:
+            try:
+                aside.execute(render(template, **context)).fetchall()
+            except duckdb.Error:
+                return False
+        return True
 
     def arrays(self, template: str, /, **context: Any) -> dict[str, NDArray[Any]]:
         with self._running(self.statement(template, **context)) as cursor:

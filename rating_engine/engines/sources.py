@@ -8,6 +8,7 @@ from typing import Literal, Self
 
 from rating_engine.engines import expressions
 from rating_engine.engines.base import Engine
+from rating_engine.engines.reading import Reading
 from rating_engine.engines.sql import Sql, fragment, quoted, render, subquery
 from rating_engine.errors import InputError, QueryError, suggest
 from rating_engine.spec.files import SourceSpec
@@ -57,6 +58,7 @@ class Source:
     columns: Mapping[str, Kind]
     # The kinds that the columns had when a tariff was fitted, by folded name.
     expected: Mapping[str, Kind] = field(default_factory=dict)
+    reading: Reading = field(default_factory=Reading)
 
     def find(self, name: str) -> str | None:
         if name in self.columns:
@@ -78,15 +80,18 @@ class Source:
         if want == "raw":
             return bound
         if want != "level" and bound.kind != want and "date" in (want, bound.kind):
-            if bound.kind not in ("text", "any"):
+            # Dates also come as Excel's day numbers, and as 20240131.
+            numbered = want == "date" and bound.kind in ("integer", "number")
+            if bound.kind not in ("text", "any") and not numbered:
                 raise self._error(
                     f'{key} must be a {want}, and "{text}" in {self.label} is of the kind '
                     f"{bound.kind}. Name another column, or convert it in an expression."
                 )
         converted = fragment(f"values.as_{want}", bound.sql, bound.kind)
         unreadable = dict(bound.unreadable)
-        if want != "level" and bound.kind in ("text", "any"):
+        if want != "level" and (bound.kind in ("text", "any") or want == "date" != bound.kind):
             unreadable[text] = fragment("values.unreadable", bound.sql, converted)
+            self.reading.warn_of_strays(bound.columns)
         return replace(bound, sql=converted, unreadable=unreadable)
 
     def read(self, text: str, key: str, want: Want = "raw") -> Sql:
@@ -105,15 +110,20 @@ class Source:
 
     def _bind(self, text: str, key: str) -> Bound:
         if column := self.find(text):
+            self._use(column)
             return Bound(quoted(column), self.columns[column], quoted(column), (column,), {})
         columns: list[str] = []
         unreadable: dict[str, Sql] = {}
 
         def reference(name: str) -> Sql:
             columns.append(found := self.column(name, key))
+            self._use(found)
             kind, expected = self.columns[found], self.expected.get(fold(found))
-            if expected is None or kind == "any" or (kind == "text") == (expected == "text"):
+            if expected is None or kind == "any":
                 return quoted(found)
+            if all((kind == other) == (expected == other) for other in ("text", "date")):
+                return quoted(found)
+            self.reading.warn_of_strays([found] if expected != "text" else [])
             converted = fragment("values.as_kind", quoted(found), kind, expected)
             unreadable[found] = fragment("values.unreadable", quoted(found), converted)
             return converted
@@ -138,9 +148,12 @@ class Source:
             return kind_of(self.engine.describe(query)["value"])
         except QueryError as error:
             cause = str(error).splitlines()[0].rstrip(".")
-            raise self._error(
-                f"{what} cannot run on {self.label}: {cause}. Correct the expression."
-            ) from None
+            fix = self.reading.strays(columns) or "Correct the expression."
+            raise self._error(f"{what} cannot run on {self.label}: {cause}. {fix}") from None
+
+    def _use(self, column: str) -> None:
+        if doubt := self.reading.use(column):
+            raise self._error(doubt)
 
     def numbered(self) -> Self:
         """With a row_id column that counts from 1, unless it has one."""
@@ -175,4 +188,5 @@ def open_source(engine: Engine, name: str, source: SourceSpec) -> Source:
     except QueryError as error:
         cause = " ".join(str(error).splitlines()[:2])
         raise engine.spec.error(f"{key} cannot be read: {cause} Correct {key}.") from None
-    return Source(engine, relation, label, {column: kind_of(t) for column, t in types.items()})
+    kinds = {column: kind_of(sql_type) for column, sql_type in types.items()}
+    return Source(engine, relation, label, kinds, reading=engine.readings.get(name, Reading()))

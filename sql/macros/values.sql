@@ -49,9 +49,17 @@ end
 {% if kind == "date" %}
 cast({{ value }} as date)
 {%- else %}
-{# Only year-first text: the engines would read 01/02/24 as the year 1. #}
-case when regexp_matches({{ as_text(value, kind) }}, '^[0-9]{4}-')
-    then try_cast({{ as_text(value, kind) }} as date)
+{% set text = as_text(value, kind) %}
+{# Only year-first text: the engines would read 01/02/24 as the year 1. Excel's day numbers count
+   from 10000, in 1927, so that a year or an age is never taken for one. #}
+case
+    when regexp_matches({{ text }}, '^[0-9]{4}-') then try_cast({{ text }} as date)
+    when regexp_matches({{ text }}, '^[1-7][0-9]{4}([.][0-9]+)?$')
+        then cast('1899-12-30' as date) + try_cast(substring({{ text }}, 1, 5) as integer)
+    when regexp_matches({{ text }}, '^(19|20|99)[0-9]{6}([.]0+)?$') then try_cast(
+        substring({{ text }}, 1, 4) || '-' || substring({{ text }}, 5, 2) || '-' || substring({{ text }}, 7, 2)
+        as date
+    )
 end
 {%- endif %}
 {%- endmacro %}

@@ -1,4 +1,4 @@
-"""Numbers as people write them. sql/files/numbers.sql applies the same patterns to a column."""
+"""Numbers as people write them. sql/files/values.sql applies the same patterns to a column."""
 
 import re
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ _MINUS = "-\u2212\u2013"
 CURRENCY = r"(?:(?:US|AU|A|CA|C|NZ|R)?\$|[€£¥₹]|EUR|USD|GBP|CHF|SEK|NOK|DKK|PLN|CAD|AUD|MXN|kr|zł)"
 NEGATIVE = f"[{_MINUS}(]"
 # Unsigned exponents are left alone: 2E1 is as likely to be a code.
-EXPONENT = r"[-+]?[0-9]+(?:[.,][0-9]+[eE][-+]?|[eE][-+])[0-9]{1,3}"
+EXPONENT = r"[-+]?[0-9]+(?:[.,][0-9]+[eE][-+]?|[eE][-+])0?[0-9]{1,2}"
 # How Excel's accounting format shows nothing to pay.
 NIL = f"{CURRENCY}[{_SPACES}]*-|-[{_SPACES}]*{CURRENCY}"
 

@@ -1,0 +1,1 @@
+select rowid as position, * from {{ table }} order by rowid desc limit {{ count }}

@@ -1,0 +1,1 @@
+select * from read_parquet([{{ paths | join }}], union_by_name = true)

@@ -1,0 +1,2 @@
+-- Reads every cell and keeps none.
+select count(columns(*)) from ({{ query }})
