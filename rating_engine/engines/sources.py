@@ -76,6 +76,12 @@ class Source:
 
     def bind(self, text: str, key: str, want: Want = "raw") -> Bound:
         """A column or expression, converted to what is wanted. "level" gives a level's key."""
+        bound = self._convert(text, key, want)
+        if bound.unreadable:
+            self.reading.warn_of_strays(bound.columns)
+        return bound
+
+    def _convert(self, text: str, key: str, want: Want) -> Bound:
         bound = self._bind(text, key)
         if want == "raw":
             return bound
@@ -91,17 +97,18 @@ class Source:
         unreadable = dict(bound.unreadable)
         if want != "level" and (bound.kind in ("text", "any") or want == "date" != bound.kind):
             unreadable[text] = fragment("values.unreadable", bound.sql, converted)
-            self.reading.warn_of_strays(bound.columns)
         return replace(bound, sql=converted, unreadable=unreadable)
 
     def read(self, text: str, key: str, want: Want = "raw") -> Sql:
         """As `bind`, but a value that cannot be converted is an error."""
-        bound = self.bind(text, key, want)
+        bound = self._convert(text, key, want)
         for unreadable in bound.unreadable.values():
             raw = self._bind(text, key).sql
             for row in self.engine.rows(
                 "sources/first_unreadable", source=self.relation, value=raw, unreadable=unreadable
             ):
+                if strays := self.reading.strays(bound.columns):
+                    raise self._error(f"{key} must be a {want}. {strays}")
                 raise self._error(
                     f'{key} must be a {want}, and "{text}" in {self.label} holds '
                     f'"{row["value"]}". Correct the value, or convert it in an expression.'
@@ -123,7 +130,6 @@ class Source:
                 return quoted(found)
             if all((kind == other) == (expected == other) for other in ("text", "date")):
                 return quoted(found)
-            self.reading.warn_of_strays([found] if expected != "text" else [])
             converted = fragment("values.as_kind", quoted(found), kind, expected)
             unreadable[found] = fragment("values.unreadable", quoted(found), converted)
             return converted

@@ -122,6 +122,8 @@ def test_a_bad_value_on_the_last_of_a_million_lines(opened, caplog):
     assert "policies.csv, line 1,000,000" in caplog.text
     total = f"select sum({number}) as total from {file.source.relation}"
     assert file.source.engine.execute(total) == [{"total": 1000.5 * 999_997}]
+    with pytest.raises(InputError, match=r"policies\.exposure must be a number.*line 1,000,000"):
+        file.source.read("x", "policies.exposure", "number")
     with pytest.raises(InputError, match='line 1,000,000: "x" holds "1,5 years"'):
         file.values("x * 2")
 
