@@ -23,11 +23,12 @@ class Reading:
     remarks: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     # By column of numbers or dates: the values that are neither, and keep it text.
     bad_values: dict[str, Message] = field(default_factory=dict)
-    _told: set[str] = field(default_factory=set)
+    # The warnings given so far.
+    told: list[str] = field(default_factory=list)
 
     def warn(self, message: str) -> None:
-        if message not in self._told:
-            self._told.add(message)
+        if message not in self.told:
+            self.told.append(message)
             log.warning(message)
 
     def use(self, column: str) -> str | None:

@@ -15,7 +15,11 @@ from rating_engine.spec.root import Spec
 
 
 def load(path: Path) -> Spec:
-    content = _parse(path)
+    return validate(_parse(path), path)
+
+
+def validate(content: dict[str, Any], path: Path) -> Spec:
+    """The spec that a file at `path` with this content would be."""
     try:
         spec = Spec.model_validate(content)
     except ValidationError as error:

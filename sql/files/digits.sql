@@ -1,7 +1,8 @@
 -- What decides whether a column of numbers fits an integer, a double or neither.
 {% from "files/values.sql" import converted, text with context %}
 with texts as (
-    select {{ column.cell }}, {{ text(column) }} as value from {{ table }}
+    select {{ column.cell }}, {{ text(column) }} as value
+    from (select distinct {{ column.cell }} from {{ table }})
 ),
 
 written as (

@@ -23,6 +23,7 @@ _TWO_VALUED = {"1.234", "1,234"}
 _NUMBERS = {*_PLAIN, *_TWO_VALUED, ".", ",", "exact", "exponent", "rounded", "nil"}
 _WORDS = {"text", "letters", "letter"}
 _COLUMNS_AT_ONCE = 32
+_FEW = 0.02
 _MARKS = {".": "decimal points", ",": "decimal commas"}
 _CURRENCIES = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}
 
@@ -136,8 +137,8 @@ class Columns:
             )
 
     def _read_numbers(self, columns: list[Column]) -> None:
-        proved = {mark for column in columns for mark in column.marks}
         for column in columns:
+            proved = {mark for other in columns if other is not column for mark in other.marks}
             mark = self.source.decimal or self._decimal_mark(column, proved)
             if mark and not self._is_unsafe(column):
                 column.reader, column.decimal = "number", mark
@@ -157,12 +158,18 @@ class Columns:
             )
             return None
         open_forms = sorted(_TWO_VALUED & forms.keys())
-        if column.marks or not open_forms:
-            return next(iter(column.marks), ".")
+        own = next(iter(column.marks), None)
+        if not open_forms:
+            return own or "."
+        if own:
+            # One mistyped 12.5 must not turn a column of 12.500 and 8.000 into small change.
+            share = forms[own].rows / sum(forms[form].rows for form in open_forms)
+            if own in proved_in_file or share >= (1 if proved_in_file else _FEW):
+                return own
         example = forms[open_forms[0]].example
         values = numbers.readings(example)
-        is_usual = self.raw.has_decimal_points and open_forms == ["1.234"]
-        if len(proved_in_file) == 1 or (is_usual and not proved_in_file):
+        is_usual = self.raw.has_decimal_points and open_forms == ["1.234"] and own != ","
+        if (len(proved_in_file) == 1 and not own) or (is_usual and not proved_in_file):
             mark = next(iter(proved_in_file), ".")
             if not (is_usual and proved_in_file == {"."}):
                 self._remark(
@@ -243,7 +250,15 @@ class Columns:
                 f'dates, or set {key} to "dmy" or "mdy".',
             )
             return None
-        if len(orders) == 1 or not found["two_valued"]:
+        if not found["two_valued"]:
+            return orders[0]
+        if len(orders) == 1:
+            if len(proved) > 1:
+                self._remark(
+                    column,
+                    f"is read {dates.ORDERS[orders[0]]}, unlike other dates in the file. If that "
+                    f"is wrong, set {key}.",
+                )
             return orders[0]
         usual = {layout.usual for layout in column.layouts if len(set(layout.orders.values())) > 1}
         if len(proved) == 1 and proved <= set(orders):

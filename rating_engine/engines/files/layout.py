@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import islice, takewhile, zip_longest
 
 from rating_engine.engines.files import cells, numbers
 from rating_engine.engines.files.text import Record
@@ -12,6 +12,7 @@ from rating_engine.errors import InputError
 _SAMPLE_ROWS = 200
 # A total is often of unrounded numbers.
 _TOTAL_TOLERANCE = 0.002
+_STATISTIC = re.compile(r"(?i)(average|mean|count|moyenne|promedio|mittelwert|anzahl):?")
 _UNIT = re.compile(rf"(?i)-+|%|\(.*\)|\[.*\]|k?{numbers.CURRENCY}|years?|days?|km|kw|kg|cc|hp")
 
 
@@ -88,7 +89,7 @@ def is_note(row: list[str], head: Head) -> bool:
     if len(texts) > 1 or head.width < 3 or cells.is_value(texts[0]):
         return False
     # A policy of which only the number is known must keep its row.
-    above = [cell for _, other in head.sample if len(filled(other)) > 1 for cell in other[:1]]
+    above = [filled(other)[0] for _, other in head.sample if len(filled(other)) > 1]
     words = max((len(cell.split()) for cell in above), default=1)
     is_prose = len(texts[0].split()) > words or not texts[0][0].isalnum()
     return is_prose or cells.is_total(texts[0])
@@ -103,14 +104,19 @@ def is_totals(row: list[str], head: Head, sums: Sums) -> bool | None:
     values = {i: found for i, cell in enumerate(row) if (found := numbers.readings(cell))}
     values = {i: found for i, found in values.items() if any(found.values())}
     texts = [c for c in filled(row) if c not in cells.MISSING and not numbers.readings(c)]
-    above = [other for _, other in head.sample if other != row[: len(other)]]
+    sample = (other for _, other in head.sample)
+    above = list(takewhile(lambda other: filled(other) != filled(row), sample))
     if not above:
         return False
-    columns = list(zip_longest(*above, fillvalue=""))
-    has_gaps = any(not cell and all(column) for cell, column in zip(row, columns, strict=False))
     label = filled(row)[0]
     # "Total" is also a kind of cover, and of loss.
-    is_level = any(label in column for column in columns)
+    is_level = any(label in other for other in above)
+    data = [other for other in above if not cells.is_total(filled(other)[0])] or above
+    columns = list(zip_longest(*data, fillvalue=""))
+    columns += [("",)] * (len(row) - len(columns))
+    has_gaps = any(not cell and all(column) for cell, column in zip(row, columns, strict=False))
+    if _STATISTIC.fullmatch(label) and has_gaps and not is_level:
+        return True
     labelled = cells.is_total(label) and not is_level and (has_gaps or len(texts) == 1)
     if not labelled and (texts not in ([], [label]) or not values):
         return False

@@ -54,6 +54,12 @@ def test_a_doubt_names_its_setting(opened, values, message, setting, expected):
     assert opened(column(*values), setting).values("x") == expected
 
 
+@pytest.mark.parametrize(("rows", "other"), [(2, "0,5"), (60, "a")])
+def test_one_slip_does_not_decide_a_column(opened, rows, other):
+    with pytest.raises(InputError, match=r"12\.5 or 12500"):
+        opened(column("8.5", *["12.500"] * rows, other=other)).values("x")
+
+
 def test_dates_in_both_orders_are_refused(opened):
     with pytest.raises(InputError, match=r'line 4.*"12/31/2024", which is not day first'):
         opened(column("13/01/2024", "14/01/2024", "12/31/2024")).values("x")

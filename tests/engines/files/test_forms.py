@@ -91,6 +91,7 @@ FORMS = {
     "header again": HEADER + BODY[0] + HEADER + "".join(BODY[1:]),
     "totals": PLAIN + "Total,,2.503,,,,1500884.36,\n",
     "totals with no label": PLAIN + ",,2.503,,,,1500884.36,\n",
+    "totals and averages": PLAIN + "Total,,2.503,,,,,\nAverage,,0.63,,,,,\n",
     "totals and a note": PLAIN + "Gesamt,,2.50\n\n(4 rows affected)\n",
     "header in capitals, padded": HEADER.upper().replace(",", " , ") + "".join(BODY),
     "decomposed accents": unicodedata.normalize("NFD", PLAIN),
