@@ -84,6 +84,7 @@ def compile_expression(text: str, column: Callable[[str], Sql]) -> Sql:
     """An expression in brackets, with each column replaced by what `column` returns for it."""
     tree = exp.Paren(this=parse_expression(text))
     for node in reversed(list(tree.walk())):  # children before their parents
+        node.pop_comments()  # the user's go, and those that `column` writes stay
         if isinstance(node, exp.Column):
             name = ".".join(part.name for part in node.parts)
             node.replace(sqlglot.parse_one(column(name), dialect="duckdb"))
@@ -96,7 +97,7 @@ def compile_expression(text: str, column: Callable[[str], Sql]) -> Sql:
             node.set("this", _only_if(node.this, exp.GTE))
         elif isinstance(node, exp.Div | exp.IntDiv | exp.Mod):
             node.set("expression", exp.Nullif(this=node.expression, expression=_zero()))
-    return Sql(tree.sql("duckdb", comments=False))
+    return Sql(tree.sql("duckdb"))
 
 
 def _zero() -> exp.Expr:

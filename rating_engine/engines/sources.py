@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
-from rating_engine.engines import expressions
+from rating_engine.engines import dialects, expressions
 from rating_engine.engines.base import Engine
+from rating_engine.engines.dialects.types import named
 from rating_engine.engines.reading import Reading
 from rating_engine.engines.sql import Sql, fragment, quoted, render, subquery
 from rating_engine.errors import InputError, QueryError, suggest
@@ -26,6 +27,14 @@ _KINDS: list[tuple[str, Kind]] = [
     (r"DATE|TIMESTAMP.*", "date"),
     (r"BOOLEAN", "boolean"),
 ]
+_FITTED_TYPES: dict[Kind, str] = {
+    "integer": "BIGINT",
+    "number": "DOUBLE",
+    "single": "FLOAT",
+    "text": "VARCHAR",
+    "date": "DATE",
+    "boolean": "BOOLEAN",
+}
 
 
 def kind_of(sql_type: str) -> Kind:
@@ -59,6 +68,10 @@ class Source:
     # The kinds that the columns had when a tariff was fitted, by folded name.
     expected: Mapping[str, Kind] = field(default_factory=dict)
     reading: Reading = field(default_factory=Reading)
+    # The columns' types as DuckDB names them, where an engine has told us.
+    types: Mapping[str, str] = field(default_factory=dict)
+    # The dialect that the SQL is written for, if it is not the engine's own.
+    dialect: str | None = None
 
     def find(self, name: str) -> str | None:
         if name in self.columns:
@@ -127,9 +140,9 @@ class Source:
             self._use(found)
             kind, expected = self.columns[found], self.expected.get(fold(found))
             if expected is None or kind == "any":
-                return quoted(found)
+                return self._with_type(found)
             if all((kind == other) == (expected == other) for other in ("text", "date")):
-                return quoted(found)
+                return self._with_type(found)
             converted = fragment("values.as_kind", quoted(found), kind, expected)
             unreadable[found] = fragment("values.unreadable", quoted(found), converted)
             return converted
@@ -143,8 +156,20 @@ class Source:
             if re.fullmatch(r"[\w .]+", text):  # more likely a misspelt name than bad SQL
                 self.column(text, key)
             raise self._error(f'{key} = "{text[:200]}" {problem}') from None
-        kind = self._kind(sql, columns, f'{key} = "{text[:200]}"')
-        return Bound(sql, kind, text, tuple(dict.fromkeys(columns)), unreadable)
+        what = f'{key} = "{text[:200]}"'
+        if refusal := dialects.refusal(sql, self.dialect or self.engine.dialect):
+            raise self._error(f"{what} {refusal}")
+        return Bound(
+            sql, self._kind(sql, columns, what), text, tuple(dict.fromkeys(columns)), unreadable
+        )
+
+    def _with_type(self, column: str) -> Sql:
+        """A column, with a comment that tells the dialects what `a - b` or `round(a)` means."""
+        if (self.dialect or self.engine.dialect) == "duckdb":
+            return quoted(column)
+        fitted = _FITTED_TYPES.get(self.expected.get(fold(column), "any"), "")
+        found = named(self.types.get(column, fitted))
+        return Sql(f"{quoted(column)} /* {found} */") if found else quoted(column)
 
     def _kind(self, sql: Sql, columns: list[str], what: str) -> Kind:
         if any(self.columns[column] == "any" for column in columns):
@@ -195,4 +220,6 @@ def open_source(engine: Engine, name: str, source: SourceSpec) -> Source:
         cause = " ".join(str(error).splitlines()[:2])
         raise engine.spec.error(f"{key} cannot be read: {cause} Correct {key}.") from None
     kinds = {column: kind_of(sql_type) for column, sql_type in types.items()}
-    return Source(engine, relation, label, kinds, reading=engine.readings.get(name, Reading()))
+    return Source(
+        engine, relation, label, kinds, reading=engine.readings.get(name, Reading()), types=types
+    )

@@ -19,6 +19,7 @@ cast(cast({{ value }} as date) as varchar)
 {%- else %}
 case
     when cast({{ value }} as varchar) not like '%.%' then {{ text }}
+    when {{ text }} = '-0.0' then '0'
     when regexp_matches({{ text }}, '^-?[0-9]+[.][0-9]*0$') then rtrim(rtrim({{ text }}, '0'), '.')
     else {{ text }}
 end
