@@ -12,6 +12,9 @@ test: .venv/.has-test
 test-install: .venv/.has-test
 	$(BIN)/python -m pytest -q -m install
 
+test-engines: .venv/.has-test .venv/.has-postgres .venv/.has-spark
+	$(BIN)/python -m pytest -q -m engines
+
 lint: .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

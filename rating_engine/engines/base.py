@@ -38,10 +38,17 @@ class Engine(ABC):
 
     def statement(self, template: str, /, **context: Any) -> str:
         """A template as this engine runs it."""
+        return self.translate(self.record(template, **context))
+
+    def record(self, template: str, /, **context: Any) -> Sql:
+        """A template in DuckDB SQL, noted as one that the job runs."""
         sql = render(template, schema=self.schema, **context)
         if self.recorded is not None:
             self.recorded.append((template, sql))
-        return dialects.transpile(sql, self.dialect)
+        return sql
+
+    def translate(self, sql: str) -> Sql:
+        return Sql(dialects.transpile(sql, self.dialect))
 
     def run(self, template: str, /, **context: Any) -> None:
         self.execute(self.statement(template, **context))
@@ -52,6 +59,9 @@ class Engine(ABC):
     def row(self, template: str, /, **context: Any) -> Row:
         (only,) = self.rows(template, **context)
         return only
+
+    def create_schema(self) -> None:
+        self.run("warehouse/create_schema")
 
     def stage(self, name: str, query: Sql) -> Sql:
         """Replace a table of policy-level rows. Readers see it only once the job commits."""

@@ -65,7 +65,7 @@ class Warehouse:
         """Bring the schema up to this release, inside the caller's transaction."""
         if not (pending := self.pending_migrations()):
             return
-        self.store.run("warehouse/create_schema")
+        self.store.create_schema()
         with self.store.in_schema():
             for number in pending:
                 script = _MIGRATIONS[number].read_text(encoding="utf-8")

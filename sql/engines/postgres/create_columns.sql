@@ -1,0 +1,5 @@
+create table {{ table }} (
+{% for name, type in columns.items() %}
+    {{ name | name }} {{ type }}{% if not loop.last %},{% endif +%}
+{% endfor %}
+)

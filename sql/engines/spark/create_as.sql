@@ -1,0 +1,2 @@
+create table {{ schema }}.{{ name }} as
+{{ query }}
