@@ -4,7 +4,7 @@ import datetime as dt
 import getpass
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 
@@ -27,6 +27,8 @@ class Job:
     # Columns of this job's row in `runs`.
     totals: Row = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # For an audited job: what to do once its work is committed, with the warehouse still held.
+    after_commit: list[Callable[[], object]] = field(default_factory=list)
     _sources: dict[str, Source] = field(default_factory=dict)
 
     @property
@@ -58,6 +60,16 @@ class Job:
         self.warn(*messages)
         rows = [{"position": i, "message": message} for i, message in enumerate(messages)]
         self.warehouse.replace("_warnings", rows, stage=stage, subject=subject)
+
+    def priced(self, rates: str) -> str:
+        """A sentence on the premiums that this job wrote, if it wrote any."""
+        if not (totals := self.totals).get("policies"):
+            return ""
+        left = [f"{totals[kind]:,} {kind}" for kind in ("referred", "unpriced") if totals[kind]]
+        return (
+            f"Priced {totals['priced']:,} of {totals['policies']:,} policies at {rates} rates, for "
+            f"{totals['total_premium'] or 0:,.2f} in all{': ' if left else ''}{', '.join(left)}."
+        )
 
     def result(self, *views: str, message: str = "", **equal: object) -> Result:
         """The rows of some public views, with the warnings so far."""
@@ -130,6 +142,8 @@ def audited(spec: Spec, command: str) -> Iterator[Job]:
             with suppress(RatingError), job.warehouse.store.transaction():
                 _finish(job, started, "failed", str(error) or type(error).__name__)
             raise
+        for action in job.after_commit:
+            action()
 
 
 class _Rehearsed(Exception):
@@ -139,8 +153,9 @@ class _Rehearsed(Exception):
 @contextmanager
 def rehearsal(spec: Spec) -> Iterator[Job]:
     """A job whose work is always rolled back."""
-    with suppress(_Rehearsed), writing(spec, "sql") as job:
-        yield job
+    with ExitStack() as stack:
+        stack.enter_context(suppress(_Rehearsed))
+        yield stack.enter_context(writing(spec, "sql"))
         raise _Rehearsed
 
 
@@ -149,7 +164,13 @@ def _start(job: Job, command: str) -> float:
     warehouse.migrate()
     # Jobs exclude each other, so one that still says it is running has died.
     warehouse.update("_runs", {"status": "interrupted"}, status="running")
-    job.run = warehouse.store.row("warehouse/next_run")["run"]
+    last = warehouse.store.row("warehouse/last_run")
+    job.run = last["run"] + 1
+    if last["spec"] not in (None, job.spec.path.name):
+        job.warn(
+            f'The schema "{job.spec.schema_name}" was last written by {last["spec"]}. One spec '
+            "owns one schema: if both are in use, give each its own `schema`."
+        )
     row = {"run": job.run, "command": command, "status": "running", "started_at": now()}
     warehouse.append("_runs", [{**row, "run_by": user(), "spec": job.spec.path.name}])
     return time.perf_counter()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from rating_engine.spec.files import SourceSpec
 
 Row = dict[str, Any]
+
+_STORING = ("engines/replace_table", "engines/temporary")
 
 
 class Engine(ABC):
@@ -49,6 +51,14 @@ class Engine(ABC):
 
     def translate(self, sql: str) -> Sql:
         return Sql(dialects.transpile(sql, self.dialect))
+
+    def script(self, statements: Sequence[tuple[str, Sql]]) -> str:
+        """Recorded statements as this engine ran them, without the warehouse's bookkeeping."""
+        return "\n\n".join(
+            f"-- {template}.sql\n{self.translate(sql)};"
+            for template, sql in statements
+            if not template.startswith(("warehouse/", "engines/")) or template in _STORING
+        )
 
     def run(self, template: str, /, **context: Any) -> None:
         self.execute(self.statement(template, **context))

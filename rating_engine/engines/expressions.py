@@ -80,6 +80,15 @@ def parse_expression(text: str) -> exp.Expr:
     return tree
 
 
+def column_names(text: str) -> list[str]:
+    """The columns that an expression reads. Text that is not SQL is taken as one column's name."""
+    try:
+        columns = parse_expression(text).find_all(exp.Column)
+    except BadSql:
+        return [text]
+    return [".".join(part.name for part in column.parts) for column in columns]
+
+
 def compile_expression(text: str, column: Callable[[str], Sql]) -> Sql:
     """An expression in brackets, with each column replaced by what `column` returns for it."""
     tree = exp.Paren(this=parse_expression(text))

@@ -51,9 +51,9 @@ class SparkSpec(Section):
 class ConnectionKeys(Section):
     warehouse: Text | None = None
     spark: SparkSpec | None = None
-    schema_name: str = Field("rating", alias="schema")
-    wait: Number = Field(10, ge=0)
-    threads: int | None = Field(None, ge=1, le=4096)
+    schema_name: str = Field(default="rating", alias="schema")
+    wait: Number = Field(default=10, ge=0)
+    threads: int | None = Field(default=None, ge=1, le=4096)
     memory_limit: Text | None = None
     spill_folder: Text | None = None
 

@@ -28,4 +28,4 @@ class ClaimsSpec(RequiredSourceSpec):
 
 class TablesSpec(Section):
     two_way: list[Text] | None = None
-    confidence: Number = Field(0.95, gt=0, lt=1)
+    confidence: Number = Field(default=0.95, gt=0, lt=1)

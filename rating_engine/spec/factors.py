@@ -13,7 +13,7 @@ class LevelsSpec(Section):
     """How a raw value becomes a level."""
 
     expr: Text | None = None
-    bands: list[Number] | None = Field(None, min_length=1, max_length=limits.LEVELS - 1)
+    bands: list[Number] | None = Field(default=None, min_length=1, max_length=limits.LEVELS - 1)
     labels: list[Text] | None = None
     groups: dict[str, Texts] = Field(default_factory=dict)
     missing: Text | None = None

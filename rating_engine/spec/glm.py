@@ -13,4 +13,4 @@ LinkName = Literal["log", "identity", "inverse", "inverse_square"]
 class GlmKeys(Section):
     family: FamilyName | None = None
     link: LinkName | None = None
-    max_iterations: int | None = Field(None, ge=1, le=100_000)
+    max_iterations: int | None = Field(default=None, ge=1, le=100_000)

@@ -36,7 +36,7 @@ class ModelSpec(GlmKeys):
     where: Text | None = None
     price_outside: bool | None = None
     coverage: Text | None = None
-    floor: Number | None = Field(None, gt=0)
+    floor: Number | None = Field(default=None, gt=0)
 
     @property
     def all_terms(self) -> list[Term]:

@@ -17,10 +17,10 @@ class CoverageSpec(Section):
     claims: Text | None = None
     claim_count: Text | None = None
     claim_amount: Text | None = None
-    fixed_expense: Number = Field(0, ge=0)
+    fixed_expense: Number = Field(default=0, ge=0)
     variable_expense: Share = 0
-    profit: Number = Field(0, gt=-1, lt=1)
-    minimum_premium: Number = Field(0, ge=0)
+    profit: Number = Field(default=0, gt=-1, lt=1)
+    minimum_premium: Number = Field(default=0, ge=0)
     tax: Share = 0
     refer: dict[str, Text] = Field(default_factory=dict)
 
@@ -57,12 +57,16 @@ class AdjustmentSpec(LevelsSpec):
 
 
 class PricingSpec(Section):
-    round_to: Number = Field(0.01, ge=0.0001, le=1_000_000)
-    max_rise: Number | None = Field(None, ge=0)
+    round_to: Number = Field(default=0.01, ge=0.0001, le=1_000_000)
+    max_rise: Number | None = Field(default=None, ge=0)
     max_fall: Share | None = None
-    target_total: Number | None = Field(None, gt=0)
-    target_loss_ratio: Number | None = Field(None, gt=0, le=5)
+    target_total: Number | None = Field(default=None, gt=0)
+    target_loss_ratio: Number | None = Field(default=None, gt=0, le=5)
     refer: dict[str, Text] = Field(default_factory=dict)
+
+    @property
+    def has_caps(self) -> bool:
+        return self.max_rise is not None or self.max_fall is not None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -83,6 +87,11 @@ class BookSpec(SourceSpec):
     renewal: Text | None = None
     premium: Text | None = None
 
+    def pricing_keys(self, pricing: PricingSpec) -> set[str]:
+        """The keys that a version keeps, because they change the amount of a premium."""
+        keys = {"term", "end", "end_is_covered", *(["start"] if self.end else [])}
+        return keys | {"premium", "renewal"} if pricing.has_caps else keys
+
     @model_validator(mode="after")
     def _one_term(self) -> Self:
         if self.end and not self.start:
@@ -93,6 +102,6 @@ class BookSpec(SourceSpec):
 
 
 class RerateSpec(Section):
-    max_unpriced: Number = Field(0.01, ge=0, le=1)
-    keep: int = Field(0, ge=0, le=1000)
+    max_unpriced: Number = Field(default=0.01, ge=0, le=1)
+    keep: int = Field(default=0, ge=0, le=1000)
     snapshot: Text | None = None

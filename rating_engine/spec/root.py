@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -24,6 +24,7 @@ from rating_engine.spec.pricing import (
 
 _COUNTS = {"frequency", "occurrence", "pure_premium"}
 _COSTS = {"severity", "damage_ratio", "pure_premium"}
+_ROWS = {"holds", "claims", "claim_count", "claim_amount"}
 
 
 class Spec(ConnectionKeys):
@@ -65,9 +66,16 @@ class Spec(ConnectionKeys):
         if self.coverages:
             return self.coverages
         responses = [model.response for model in self.models.values()]
-        if sum(r in _COUNTS for r in responses) == sum(r in _COSTS for r in responses) == 1:
+        if self.is_pure_premium(responses, bool(self.policies and self.policies.sum_insured)):
             return {"total": CoverageSpec(models=list(self.models))}
         return {}
+
+    @staticmethod
+    def is_pure_premium(responses: Sequence[str], has_sum_insured: bool) -> bool:
+        """Whether models of these responses multiply to a cost per year of exposure."""
+        is_total_loss = has_sum_insured and list(responses) == ["occurrence"]
+        counts, costs = (sum(r in kind for r in responses) for kind in (_COUNTS, _COSTS))
+        return is_total_loss or counts == costs == 1
 
     def coverage_of(self, model: str) -> str | None:
         """The coverage whose policies and claims a model is fitted on. None means all."""
@@ -80,12 +88,24 @@ class Spec(ConnectionKeys):
         content = self.model_dump(mode="json", include=include, exclude_defaults=True)
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
+    def model_fingerprint(self, name: str) -> str:
+        """A digest of every key that can change a model's fit."""
+        return self.fingerprint(
+            policies=True,
+            claims=True,
+            factors=True,
+            models={name},
+            coverages={
+                other: _ROWS for other in self.coverages if self.coverages[other].has_own_experience
+            },
+        )
+
     @property
     def tariff_fingerprint(self) -> str:
         """A digest of every key that can change the draft."""
         operational = {*ConnectionKeys.model_fields, "book", "rerate", "tables"}
         sections = dict.fromkeys(set(type(self).model_fields) - operational, True)
-        return self.fingerprint(**sections, book={"end", "end_is_covered", "term", "premium"})
+        return self.fingerprint(**sections, book=self.book.pricing_keys(self.pricing))
 
     @model_validator(mode="after")
     def _plain_factor_names(self) -> Self:
@@ -129,10 +149,9 @@ class Spec(ConnectionKeys):
                 "pure premium. List one model of claim numbers and one of their cost, or one "
                 "model of the pure premium."
             )
-        rows = {"holds", "claims", "claim_count", "claim_amount"}
         for model in coverage.models:
             fitted_on = self.coverages.get(self.coverage_of(model) or "", CoverageSpec())
-            if fitted_on.model_dump(include=rows) != coverage.model_dump(include=rows):
+            if fitted_on.model_dump(include=_ROWS) != coverage.model_dump(include=_ROWS):
                 raise self.error(
                     f'coverages.{name} uses the model "{model}", which is fitted on the claims '
                     "of another coverage. Give each coverage its own models."

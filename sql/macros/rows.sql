@@ -13,3 +13,17 @@
 {%- endmacro %}
 
 {% macro all_of(conditions) %}({{ (conditions or [true]) | join(" and ") }}){% endmacro %}
+
+{% macro same_keys(left, right, count) -%}
+{% for i in range(count) %}{{ left | name }}.{{ numbered("key", i) }} = {{ right | name }}.{{ numbered("key", i) }}{% if not loop.last %} and {% endif %}{% endfor %}
+{%- endmacro %}
+
+{# Several values as one text, for a person to read. #}
+{% macro as_one_text(values) -%}
+concat_ws(', ', {% for value in values %}cast({{ value }} as varchar){% if not loop.last %}, {% endif %}{% endfor %})
+{%- endmacro %}
+
+{# The sum over coverages of (holds, value) pairs. #}
+{% macro total_held(parts) -%}
+({% for holds, value in parts %}coalesce(case when {{ holds or true }} then {{ value }} end, 0){% if not loop.last %} + {% endif %}{% endfor %})
+{%- endmacro %}

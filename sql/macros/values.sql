@@ -102,3 +102,5 @@ end
 
 {# False for infinity and for NaN, which every engine sorts above all numbers. #}
 {% macro is_finite(value) %}abs({{ value }}) < 1e300{% endmacro %}
+
+{% macro text(value) %}cast({{ value }} as varchar){% endmacro %}

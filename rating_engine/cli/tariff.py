@@ -1,0 +1,116 @@
+"""The commands of a tariff's life."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rating_engine.cli.application import AsOf, Json, Note, SpecFile, Version, app
+from rating_engine.cli.output import show, show_json, show_text, table
+from rating_engine.errors import InputError, RatingError
+from rating_engine.project import Project
+
+
+@app.command()
+def impact(
+    spec: SpecFile,
+    version: Version = None,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="N", help='A version, or "charged". Default: the version in force.'),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Show what the draft, or a version, would do to the book's premiums."""
+    show(Project(spec).impact(version, against), json)
+
+
+@app.command()
+def publish(
+    spec: SpecFile,
+    effective: Annotated[str, typer.Option(metavar="DATE", help="When it starts to price.")],
+    renewal_effective: Annotated[
+        str | None, typer.Option(metavar="DATE", help="When it starts to price renewals.")
+    ] = None,
+    note: Note = None,
+    json: Json = False,
+) -> None:
+    """Freeze the draft as a version."""
+    show(Project(spec).publish(effective, renewal_effective=renewal_effective, note=note), json)
+
+
+@app.command()
+def withdraw(spec: SpecFile, version: int, note: Note = None, json: Json = False) -> None:
+    """Stop a version from pricing. It stays on record."""
+    show(Project(spec).withdraw(version, note=note), json)
+
+
+@app.command()
+def versions(
+    spec: SpecFile,
+    diff: Annotated[
+        tuple[str, str] | None, typer.Option(metavar="A B", help="Show what differs between two.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """List the versions, or compare two."""
+    result = Project(spec).versions(diff)
+    if not diff and result.versions.empty:
+        result.message = "No version is published yet."
+    show(result, json)
+
+
+@app.command()
+def rerate(
+    spec: SpecFile,
+    as_of: AsOf = None,
+    keep: Annotated[
+        bool, typer.Option("--keep", help="Keep this run's premiums for good.")
+    ] = False,
+    json: Json = False,
+) -> None:
+    """Price the book from the published versions."""
+    show(Project(spec).rerate(as_of, keep=keep), json)
+
+
+@app.command()
+def quote(
+    spec: SpecFile,
+    columns: Annotated[list[str] | None, typer.Argument(metavar="COLUMN=VALUE...")] = None,
+    version: Version = None,
+    as_of: AsOf = None,
+    json: Json = False,
+) -> None:
+    """Price one risk, and show each step. Exits 1 if it has no price."""
+    risk = {}
+    for pair in columns or ():
+        name, equals, value = pair.partition("=")
+        if not (name and equals) or name in risk:
+            raise InputError(f'Cannot use "{pair}". Give each column once, as COLUMN=VALUE.')
+        risk[name] = value
+    priced = Project(spec).quote(risk, version=version, as_of=as_of)
+    rates = "the draft" if priced.version is None else f"version {priced.version}"
+    if json:
+        show_json(asdict(priced))
+    elif not priced.reason:
+        show_text(table("steps", priced.steps), f"The premium is {priced.premium:,}, from {rates}.")
+    if priced.reason:
+        raise RatingError(f"There is no price from {rates}: {priced.reason}.")
+
+
+@app.command()
+def export(
+    spec: SpecFile,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: print SQL.")] = None,
+    version: Version = None,
+    dialect: Annotated[str, typer.Option(help="The database that will run the SQL.")] = "duckdb",
+    table: Annotated[str | None, typer.Option(help="The table that the SQL prices.")] = None,
+    json: Json = False,
+) -> None:
+    """Write a version as one standalone SELECT."""
+    result = Project(spec).export(output, version=version, dialect=dialect, table=table)
+    if output or json:
+        show(result, json)
+    else:
+        print(result.message)

@@ -1,0 +1,1 @@
+"""The checked policies and claims that tables and models learn from."""

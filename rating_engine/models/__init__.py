@@ -1,0 +1,1 @@
+"""The methods that learn a rate table from the experience."""

@@ -1,0 +1,27 @@
+"""What every method returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from rating_engine.engines.base import Row
+from rating_engine.tariff.rates import RateModel
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted model. Making one writes nothing, so that it can be done on any rows."""
+
+    rates: RateModel
+    # Columns of the view `models`. `converged` must be among them.
+    summary: Row
+    # Rows of the view `coefficients`.
+    coefficients: Sequence[Row]
+    warnings: Sequence[str] = ()
+    # Rows for other tables that have a `model` column. Each is listed in `fitting.MODEL_TABLES`.
+    tables: Mapping[str, Sequence[Row] | pd.DataFrame] = field(default_factory=dict)

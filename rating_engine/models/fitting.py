@@ -1,0 +1,74 @@
+"""Fits the spec's models, each by its method, and keeps them in the warehouse."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from rating_engine.experience.dataset import Experience
+from rating_engine.job import Job
+from rating_engine.models.fit import Fit
+from rating_engine.models.glm import method as glm
+from rating_engine.models.observations import Observations, observe
+from rating_engine.spec.models import ModelSpec
+from rating_engine.tariff import document
+
+METHODS: dict[str, Callable[[Observations], Fit]] = {
+    "glm": glm.fit,
+}
+
+# The tables whose rows go when their model is refitted or leaves the spec.
+MODEL_TABLES = [
+    "_models",
+    "_coefficients",
+]
+
+
+def fit_model(experience: Experience, name: str, model: ModelSpec | None = None) -> Fit:
+    """Fit one model on these rows, and write nothing. `model` replaces its section of the spec."""
+    observations = observe(experience, name, model)
+    fit = METHODS[observations.model.method](observations)
+    segment, warnings = observations.segment()
+    if not fit.summary["converged"]:
+        warnings.append(
+            f"models.{name} DID NOT CONVERGE, so its rates cannot be published. Raise "
+            "max_iterations, group thin levels, or choose another link."
+        )
+    rates = replace(fit.rates, segment=segment, floor=observations.model.floor)
+    return replace(fit, rates=rates, warnings=[*fit.warnings, *warnings])
+
+
+def fit_and_store(experience: Experience, names: Iterable[str]) -> None:
+    job = experience.job
+    forget_undeclared(job)
+    for name in names:
+        job.step(f"Fitting {name}")
+        _store(job, name, fit_model(experience, name))
+
+
+def forget_undeclared(job: Job) -> None:
+    for row in job.warehouse.rows("models"):
+        if row["model"] not in job.spec.models:
+            _forget(job, row["model"])
+
+
+def _forget(job: Job, name: str) -> None:
+    for table in MODEL_TABLES:
+        job.warehouse.delete(table, model=name)
+    job.warehouse.delete("_warnings", stage="fit", subject=name)
+
+
+def _store(job: Job, name: str, fit: Fit) -> None:
+    model = job.spec.models[name]
+    summary = {
+        "response": model.response,
+        "method": model.method,
+        "terms": ", ".join(":".join(term) for term in model.all_terms),
+        "run": job.run,
+        "fingerprint": job.spec.model_fingerprint(name),
+        "rates": document.dumps(fit.rates),
+        **fit.summary,
+    }
+    coefficients = [{"position": i, **row} for i, row in enumerate(fit.coefficients)]
+    _forget(job, name)
+    for table, rows in {"_models": [summary], "_coefficients": coefficients, **fit.tables}.items():
+        job.warehouse.replace(table, rows, model=name)
+    job.keep_warnings("fit", name, list(fit.warnings))

@@ -1,0 +1,133 @@
+"""The rows that one model is fitted on, and their aggregation into cells by SQL."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rating_engine.engines.sources import fold
+from rating_engine.engines.sql import Sql, subquery
+from rating_engine.errors import InputError
+from rating_engine.experience.dataset import Experience, Extra
+from rating_engine.experience.factors import Factor
+from rating_engine.models.cells import Cells, Vector
+from rating_engine.models.identifying import Structure
+from rating_engine.spec.models import ModelSpec
+
+_PER_CLAIM = ("severity", "damage_ratio")
+
+
+@dataclass(frozen=True)
+class Observations:
+    """A model of the spec, with the experience narrowed to its `where`."""
+
+    name: str
+    model: ModelSpec
+    experience: Experience
+    coverage: str | None
+
+    @property
+    def per_claim(self) -> bool:
+        return self.model.response in _PER_CLAIM
+
+    def error(self, message: str) -> InputError:
+        return self.experience.spec.error(f"models.{self.name} {message}")
+
+    def rows(self, factors: Sequence[Factor], extra: Extra | None = None) -> Sql:
+        """The columns of the experience, with `weight`, and weight × response as `total`."""
+        response = self.model.response
+        if self.per_claim:
+            rows = self.experience.claims(factors, self.coverage, extra)
+        else:
+            has_counts = self.experience.measures[self.coverage].has_counts
+            costs = response == "pure_premium" or not has_counts
+            rows = self.experience.policies(factors, self.coverage, extra, costs=costs)
+        return subquery("models/observations", rows=rows, response=response)
+
+    def cells(self, factors: Sequence[Factor], sums: Mapping[str, Sql]) -> Cells:
+        """One scan. `sums` are expressions over `rows`. Each cell also has its `rows`."""
+        arrays = self.experience.engine.arrays(
+            "models/cells", rows=self.rows(factors), factors=len(factors), sums=sums
+        )
+        if not len(arrays["weight"]):
+            raise self.error(
+                f"has no {'claims' if self.per_claim else 'policies'} to be fitted on. Check its "
+                "`where`, and the rows that `check` rejects."
+            )
+        return Cells(
+            {factor.name: arrays[f"factor_{i}"] for i, factor in enumerate(factors)},
+            arrays["weight"],
+            arrays["total"],
+            {name: np.asarray(arrays[name], dtype=float) for name in ("rows", *sums)},
+        )
+
+    def exposures(self, factors: Sequence[Factor], cells: Cells) -> dict[str, Vector]:
+        """The exposure at each level, which for a model of claims takes a scan of the policies."""
+        levelled = [factor for factor in factors if not factor.is_numeric]
+        if not self.per_claim:
+            exposure = cells.sums.get("exposure", cells.weight)
+            return {
+                f.name: np.bincount(cells.codes[f.name], exposure, len(f.levels)).astype(float)
+                for f in levelled
+            }
+        found = {factor.name: np.zeros(len(factor.levels)) for factor in levelled}
+        if levelled:
+            policies = self.experience.policies(levelled, self.coverage, costs=False)
+            for row in self.experience.engine.rows(
+                "models/exposures", policies=policies, factors=len(levelled)
+            ):
+                found[levelled[row["factor"]].name][row["code"]] = row["exposure"]
+        return found
+
+    def warnings(self, structure: Structure) -> list[str]:
+        """What became of thin levels. One that `where` leaves out on purpose is no news."""
+        on_purpose = self.model.where and self.model.price_outside is False
+        found = [*structure.warnings, *(() if on_purpose else structure.unpriced_warnings)]
+        return [f"models.{self.name}: {warning}" for warning in found]
+
+    def segment(self) -> tuple[str | None, list[str]]:
+        """The condition that a policy must meet to be priced, and what the user should know.
+
+        A `where` on rating columns leaves out a kind of risk, about which the model knows nothing.
+        Any other, such as a year or a test flag, only samples the book.
+        """
+        model, source = self.model, self.experience.source
+        if not model.where:
+            return None, []
+        where = source.bind(model.where, f"models.{self.name}.where")
+        if model.price_outside is not None:
+            return None if model.price_outside else where.text, []
+        spec = self.experience.spec
+        rating = {
+            fold(column)
+            for name, factor in spec.factors.items()
+            for column in source.bind(factor.expr or name, f"factors.{name}").columns
+        }
+        if spec.policies and spec.policies.period:
+            rating -= set(map(fold, source.bind(spec.policies.period, "policies.period").columns))
+        is_segment = bool(where.columns) and rating.issuperset(map(fold, where.columns))
+        return where.text if is_segment else None, [
+            f"models.{self.name}: policies outside its `where` are "
+            + ("not priced" if is_segment else "priced, although it has not seen them")
+            + ". Set price_outside = true or false to say which you mean."
+        ]
+
+
+def observe(experience: Experience, name: str, model: ModelSpec | None = None) -> Observations:
+    """The rows of a model. `model` replaces its section of the spec, as in a search."""
+    spec = experience.spec
+    model = model or spec.models[name]
+    if model.where:
+        condition = experience.source.read(model.where, f"models.{name}.where", "boolean")
+        experience = experience.restrict(condition)
+    observations = Observations(name, model, experience, spec.coverage_of(name))
+    measures = experience.measures[observations.coverage]
+    if model.response == "frequency" and not measures.has_counts:
+        raise observations.error("needs claim numbers. Add policies.claim_count, or [claims].")
+    if model.response == "occurrence" and not (measures.has_counts or measures.has_costs):
+        raise observations.error("needs claims. Add policies.claim_count, or [claims].")
+    if model.response not in ("frequency", "occurrence") and not measures.has_costs:
+        raise observations.error("needs claim costs. Add policies.claim_amount, or [claims].")
+    if model.response == "damage_ratio" and not experience.policy_rows.columns["sum_insured"]:
+        raise observations.error("needs the sum insured. Add policies.sum_insured.")
+    return observations

@@ -1,0 +1,202 @@
+"""The Python API. The command line only wraps it.
+
+Each method imports its own stage, so that a quote does not wait for numpy or pandas to load.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rating_engine.errors import InputError, suggest
+from rating_engine.job import audited, reading, rehearsal, writing
+from rating_engine.results import Quote, Result
+from rating_engine.spec import load
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Date = dt.date | str
+Location = str | os.PathLike[str]
+Version = int | str
+
+
+class Project:
+    """A spec and its warehouse. No connection stays open between calls."""
+
+    def __init__(self, spec: Location) -> None:
+        self._spec = load(Path(spec))
+
+    def __repr__(self) -> str:
+        return f"Project({str(self._spec.path)!r})"
+
+    @classmethod
+    def demo(cls, folder: Location = "demo") -> Result:
+        """Build a synthetic portfolio in a folder, then run, publish and rerate it."""
+        from rating_engine import demo
+
+        spec = demo.create(Path(folder))
+        project = cls(spec)
+        result = project.run()
+        project.publish(demo.EFFECTIVE, note="The demo's tariff")
+        rerated = project.rerate(demo.EFFECTIVE)
+        tables = {name: result[name] for name in ("models", "balance")}
+        return Result(tables, demo.summary(spec, rerated.message), result.warnings)
+
+    def run(self) -> Result:
+        """Do everything that the spec declares, through to the draft premiums."""
+        from rating_engine import pipeline
+
+        with writing(self._spec, "run") as job:
+            pipeline.run(job)
+            return job.result("reconciliation", "models", "balance", message=job.priced("draft"))
+
+    def check(self) -> Result:
+        """Account for every row of the policies and claims, and list those that are rejected."""
+        from rating_engine import pipeline
+
+        with writing(self._spec, "check") as job:
+            pipeline.check(job)
+            return job.result("reconciliation")
+
+    def tables(self) -> Result:
+        """Build the one-way and two-way tables."""
+        from rating_engine import pipeline
+
+        with writing(self._spec, "tables") as job:
+            pipeline.tables(job)
+            return job.result("one_way", "two_way")
+
+    def fit(self, model: str | None = None) -> Result:
+        """Fit one model or all of them, and replace the draft."""
+        from rating_engine import pipeline
+
+        with writing(self._spec, "fit") as job:
+            pipeline.fit(job, model)
+            only = {"model": model} if model else {}
+            return job.result("models", "coefficients", message=job.priced("draft"), **only)
+
+    def impact(self, version: Version | None = None, against: Version | None = None) -> Result:
+        """Compare the draft or a version with another version, or with the premium "charged"."""
+        from rating_engine.tariff import impact
+
+        with writing(self._spec, "impact") as job:
+            impact.measure(job, version, against)
+            return job.result("impact", "impact_distribution", "impact_by_level", "impact_movers")
+
+    def publish(
+        self, effective: Date, *, renewal_effective: Date | None = None, note: str | None = None
+    ) -> Result:
+        """Freeze the draft as a version. Renewals may have a date of their own."""
+        from rating_engine.tariff import publishing
+
+        start = _date(effective, "effective")
+        renewals = _date(renewal_effective or start, "renewal-effective")
+        with audited(self._spec, "publish") as job:
+            version, is_new = publishing.publish(job, start, renewals, note)
+            job.totals["version"] = version
+            message = (
+                f"Published version {version}, effective {start}."
+                if is_new
+                else f"Version {version} already has these rates on {start}. Nothing was published."
+            )
+            return job.result("versions", message=message, version=version)
+
+    def withdraw(self, version: int, *, note: str | None = None) -> Result:
+        """Stop a version from pricing. It stays on record."""
+        from rating_engine.tariff import publishing
+
+        with audited(self._spec, "withdraw") as job:
+            state = "is" if publishing.withdraw(job, version, note) else "was already"
+            job.totals["version"] = version
+            message = f"Version {version} {state} withdrawn."
+            return job.result("versions", message=message, version=version)
+
+    def versions(self, diff: tuple[Version, Version] | None = None) -> Result:
+        """List the versions, or show what differs between two. One of them may be "draft"."""
+        from rating_engine.tariff import differences
+
+        with reading(self._spec) as job:
+            return differences.between(job.warehouse, *diff) if diff else job.result("versions")
+
+    def rerate(self, as_of: Date | None = None, *, keep: bool = False) -> Result:
+        """Price the book from the published versions. `keep` keeps this run's premiums for good."""
+        from rating_engine.tariff import rerating, snapshot
+
+        date = _date(as_of, "as-of") if as_of else None
+        with audited(self._spec, "rerate") as job:
+            if self._spec.rerate.snapshot:
+                snapshot.require_usable(job)
+            rerating.rerate(job, date, keep)
+            if self._spec.rerate.snapshot:
+                job.after_commit.append(lambda: snapshot.write(job))
+            result = Result({}, job.priced("live"), job.warnings)
+            job.after_commit.append(
+                lambda: result.tables.update(job.result("runs", run=job.run).tables)
+            )
+        return result
+
+    def quote(
+        self,
+        risk: Mapping[str, object] | None = None,
+        /,
+        *,
+        version: Version | None = None,
+        as_of: Date | None = None,
+        **columns: object,
+    ) -> Quote:
+        """Price one risk from its raw columns, given as a mapping or as keywords."""
+        from rating_engine.tariff import quoting
+
+        date = _date(as_of, "as-of") if as_of else None
+        with reading(self._spec) as job:
+            return quoting.quote(
+                job, {**dict({} if risk is None else risk), **columns}, version, date
+            )
+
+    def export(
+        self,
+        output: Location | None = None,
+        *,
+        version: Version | None = None,
+        dialect: str = "duckdb",
+        table: str | None = None,
+    ) -> Result:
+        """Write a version as one standalone SELECT over `table`."""
+        from rating_engine.tariff import standalone, versions
+
+        with reading(self._spec) as job:
+            number = versions.choose(job.warehouse, version)
+            sql = standalone.select(job, number, dialect, table)
+        if output is None:
+            return Result(message=sql)
+        Path(output).write_text(f"{sql}\n", encoding="utf-8")
+        return Result(message=f"Wrote {versions.name_of(number)} to {output}.")
+
+    def sql(self, stage: str = "run") -> str:
+        """The SQL of a stage. It is run and rolled back, since it depends on the data."""
+        from rating_engine import pipeline
+
+        if stage not in pipeline.STAGES:
+            raise InputError(f'There is no stage "{stage}". {suggest(stage, pipeline.STAGES)}')
+        with rehearsal(self._spec) as job:
+            statements = job.engine.recorded = []
+            pipeline.STAGES[stage](job)
+            return job.engine.script(statements)
+
+    def view(self, name: str, /, **equal: object) -> pd.DataFrame:
+        """The rows of a public view, or only those whose columns have the given values."""
+        with reading(self._spec) as job:
+            return job.warehouse.frame(name, **equal)
+
+
+def _date(value: Date, option: str) -> dt.date:
+    if isinstance(value, dt.date):
+        return value.date() if isinstance(value, dt.datetime) else value
+    try:
+        return dt.date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise InputError(f'--{option} is "{value}". Write the date as YYYY-MM-DD.') from None

@@ -1,0 +1,64 @@
+"""The draft: one tariff that fitting or importing replaces, and that touches nothing live."""
+
+from dataclasses import dataclass, replace
+
+from rating_engine.engines.warehouse import Warehouse
+from rating_engine.errors import InputError
+from rating_engine.job import Job
+from rating_engine.tariff import document, premiums
+from rating_engine.tariff.book import has_book, open_book
+from rating_engine.tariff.pricer import Pricer
+from rating_engine.tariff.rate_rows import rate_rows
+from rating_engine.tariff.tariff import Tariff
+
+# The version under which `_rates` keeps the draft's rows.
+_DRAFT = 0
+
+
+@dataclass(frozen=True)
+class Draft:
+    tariff: Tariff
+    # "fit", or the name of the file that it was imported from.
+    origin: str
+    spec_fingerprint: str
+    data_fingerprint: str
+    # Why it cannot be published, if it cannot.
+    objection: str | None = None
+
+
+def load(warehouse: Warehouse) -> Draft:
+    rows = warehouse.rows("_draft")
+    if not rows:
+        raise InputError("There is no draft yet. Make one with `rating-engine run` or `import`.")
+    return Draft(**{**rows[0], "tariff": document.load_tariff(rows[0]["tariff"])})
+
+
+def store(job: Job, draft: Draft) -> list[str]:
+    """Replaces the draft, its rate table and its premiums. Returns what the user should know."""
+    tariff, warnings = draft.tariff, []
+    if tariff.coverages and has_book(job.spec):
+        job.step("Pricing the book with the draft")
+        book = open_book(job)
+        pricer = Pricer(tariff, book.source)
+        tariff = replace(tariff, columns={**pricer.columns, **tariff.columns})
+        written = premiums.write(job, book, [pricer], "draft_")
+        job.totals.update(written.totals)
+        if unpriced := written.totals["unpriced"]:
+            warnings.append(
+                f"{unpriced:,} of {written.totals['policies']:,} policies have no draft premium: "
+                f"{written.reasons}. draft_premiums.reason has each cause."
+            )
+        if not written.totals["policies"]:
+            warnings.append("The book is empty, so there are no draft premiums. Check [book].")
+    else:
+        premiums.clear(job, "draft_")
+    job.warehouse.replace("_draft", [{**vars(draft), "tariff": document.dumps(tariff)}])
+    job.warehouse.replace("_rates", rate_rows(tariff), version=_DRAFT)
+    return warnings
+
+
+def discard(job: Job) -> None:
+    job.warehouse.delete("_draft")
+    job.warehouse.delete("_rates", version=_DRAFT)
+    job.warehouse.delete("_balance")
+    premiums.clear(job, "draft_")

@@ -1,0 +1,76 @@
+"""Freezes the draft as a version, and withdraws versions."""
+
+import datetime as dt
+from importlib import metadata
+
+from rating_engine.errors import InputError, RatingError
+from rating_engine.job import Job, now, user
+from rating_engine.tariff import document, draft, standalone, validating, versions
+from rating_engine.tariff.rate_rows import rate_rows
+
+
+def publish(
+    job: Job, effective: dt.date, renewal_effective: dt.date, note: str | None
+) -> tuple[int, bool]:
+    """The version that now prices from these dates, and whether it is new."""
+    warehouse, candidate = job.warehouse, draft.load(job.warehouse)
+    _require_publishable(job, candidate)
+    dates = versions.calendar(warehouse)
+    current = dates.in_force(effective)
+    if (
+        current
+        and current == dates.in_force(renewal_effective, renewal=True)
+        and document.same_prices(versions.load(warehouse, current), candidate.tariff)
+    ):
+        return current, False
+    version = 1 + max((row["version"] for row in warehouse.rows("versions")), default=0)
+    record = {
+        "version": version,
+        "effective": effective,
+        "renewal_effective": renewal_effective,
+        "published_at": now(),
+        "published_by": user(),
+        "note": note,
+        "origin": candidate.origin,
+        "spec_fingerprint": candidate.spec_fingerprint,
+        "data_fingerprint": candidate.data_fingerprint,
+        "release": metadata.version("rating-engine"),
+        "run": job.run,
+        "tariff": document.dumps(candidate.tariff),
+    }
+    warehouse.append("_versions", [record])
+    warehouse.append("_rates", [{**row, "version": version} for row in rate_rows(candidate.tariff)])
+    standalone.store_macros(job, version, candidate.tariff)
+    if later := [number for date, number in dates.new_business if date > effective]:
+        job.warn(
+            f"Version {version} gives way to version {later[-1]}, which takes effect later. "
+            "Withdraw that one if this is meant to replace it."
+        )
+    return version, True
+
+
+def _require_publishable(job: Job, candidate: draft.Draft) -> None:
+    if candidate.origin == "fit" and candidate.spec_fingerprint != job.spec.tariff_fingerprint:
+        raise job.spec.error(
+            "The spec has changed since the draft was made, so the draft is not the tariff that "
+            "it describes. Run `rating-engine run`, then publish."
+        )
+    found = [*filter(None, [candidate.objection]), *validating.problems(candidate.tariff)]
+    if found:
+        raise RatingError(
+            f"The draft cannot be published: {'; '.join(found[:10])}. Mend it and run again."
+        )
+
+
+def withdraw(job: Job, version: int, note: str | None) -> bool:
+    """Whether it was live until now. It stays on record either way."""
+    rows = job.warehouse.rows("versions", version=version)
+    if not rows:
+        raise InputError(f"There is no version {version}. `rating-engine versions` lists them.")
+    if rows[0]["withdrawn_at"]:
+        return False
+    record = {"version": version, "withdrawn_at": now(), "withdrawn_by": user(), "note": note}
+    job.warehouse.append("_withdrawals", [record])
+    standalone.store_calendar(job)
+    job.warn("Premiums that it priced stay in `premiums` until the next `rerate`.")
+    return True

@@ -1,0 +1,1 @@
+copy (select * from {{ schema }}.{{ view | name }}) to {{ path }} (format parquet)

@@ -1,0 +1,10 @@
+-- One row per reason for rejection, and one with no reason for the rows that are used.
+select
+    reason,
+    count(*) as row_count,
+    sum(exposure) as exposure,
+    sum(claim_count) as claim_count,
+    sum(claim_amount) as claim_amount,
+    sum(premium) as premium
+from {{ rows }} as judged
+group by reason

@@ -1,0 +1,2 @@
+select {{ book.keys | map("name") | join }}, version, pure_premium, premium, reason
+from {{ premiums }}

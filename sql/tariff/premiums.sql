@@ -1,0 +1,35 @@
+{% from "macros/rows.sql" import numbered %}
+{% macro money(value) %}cast({{ value }} as decimal(18, {{ decimals }})){% endmacro %}
+{% macro by_coverage(own) %}
+{% for coverage in coverages %}
+{% set place = own.index(coverage) if coverage in own else none %}
+    {{ false if place is none else numbered("held", place) }} as {{ numbered("held", loop.index0) }},
+    cast({{ none if place is none else numbered("pure", place) }} as double) as {{ numbered("pure", loop.index0) }},
+    {{ money(none if place is none else numbered("premium", place)) }} as {{ numbered("premium", loop.index0) }},
+    {{ money(none if place is none else numbered("tax", place)) }} as {{ numbered("tax", loop.index0) }},
+{% endfor %}
+{% endmacro %}
+-- One row per policy of the book, with four columns for each coverage of any version.
+{% for priced, own in parts %}
+select
+    {{ book.keys | map("name") | join }},
+    version,
+    pure_premium,
+    {{ money("premium" | name) }} as premium,
+{{ by_coverage(own) }}
+    reason
+from {{ priced }} as priced
+{% if unversioned or not loop.last %}
+union all
+{% endif %}
+{% endfor %}
+{% if unversioned %}
+select
+    {{ book.keys | map("name") | join }},
+    cast(null as integer) as version,
+    cast(null as double) as pure_premium,
+    {{ money(none) }} as premium,
+{{ by_coverage([]) }}
+    reason
+from {{ unversioned }} as unversioned
+{% endif %}

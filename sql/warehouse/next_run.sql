@@ -1,1 +1,0 @@
-select coalesce(max(run), 0) + 1 as run from {{ schema }}._runs

@@ -1,0 +1,113 @@
+"""What tests share: real data, a synthetic book, and projects in a temporary folder."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+
+from rating_engine import Project
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT.parent / "shared" / "data"
+
+
+def data(name):
+    """The path of a file of real data, written as TOML takes it."""
+    path = DATA / name
+    if not path.exists():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not in ../shared/data")
+    return path.as_posix()
+
+
+def read(name):
+    return duckdb.sql(f"from '{data(name)}'").df()
+
+
+def write_parquet(path, frame):
+    with duckdb.connect() as connection:
+        connection.register("frame", frame)
+        connection.execute("copy frame to ? (format parquet)", [str(path)])
+
+
+def project(folder, spec, **frames):
+    """Writes motor.toml, and each frame as NAME.parquet beside it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, frame in frames.items():
+        write_parquet(folder / f"{name}.parquet", frame)
+    (folder / "motor.toml").write_text(spec, encoding="utf-8")
+    return Project(folder / "motor.toml")
+
+
+def example(name, folder):
+    """A copy of a spec in examples/, with the real data where it expects them."""
+    data("README.md")
+    (folder / "data").symlink_to(DATA, target_is_directory=True)
+    return project(folder, (ROOT / "examples" / name).read_text(encoding="utf-8"))
+
+
+def query(folder, sql, *parameters):
+    """Asks the warehouse in a plain DuckDB session, as an analyst would."""
+    with duckdb.connect(folder / "motor.duckdb", read_only=True) as connection:
+        connection.execute("set file_search_path = ?", [str(folder)])
+        return connection.execute(sql, parameters).df()
+
+
+def cli(*arguments, **options):
+    """Runs the command in a process of its own."""
+    return subprocess.run(
+        [sys.executable, "-m", "rating_engine", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env={**os.environ, "PYTHONPATH": str(ROOT)},
+        check=False,
+        **options,
+    )
+
+
+def synthetic_policies(count=3000, seed=1):
+    """A synthetic book with Poisson counts and gamma costs, for SPEC."""
+    random = np.random.default_rng(seed)
+    book = pd.DataFrame(
+        {
+            "id": np.arange(1, count + 1),
+            "exposure": random.uniform(0.1, 1, count).round(3),
+            "age": random.integers(18, 80, count),
+            "area": random.choice(["north", "south", "west"], count, p=[0.5, 0.3, 0.2]),
+            "power": random.uniform(40, 200, count).round(1),
+        }
+    )
+    frequency = 0.3 * np.where(book.age < 25, 1.8, 1) * np.where(book.area == "west", 1.3, 1)
+    book["claims"] = random.poisson(frequency * book.exposure)
+    book["cost"] = random.gamma(2 * book.claims, 400 * np.exp(book.power / 400)).round(2)
+    return book
+
+
+SPEC = """
+[policies]
+file = "policies.parquet"
+id = "id"
+exposure = "exposure"
+claim_count = "claims"
+claim_amount = "cost"
+
+[factors.age]
+bands = [25, 40, 60]
+
+[factors.area]
+
+[factors.power]
+numeric = true
+
+[models.frequency]
+response = "frequency"
+terms = ["age", "area"]
+
+[models.severity]
+response = "severity"
+terms = ["area", "power"]
+"""
