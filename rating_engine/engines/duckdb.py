@@ -54,7 +54,13 @@ class DuckDB(Engine):
         while True:
             is_new = not path.exists()
             try:
-                self.run("engines/duckdb/attach", path=path, catalog=_CATALOG, read_only=read_only)
+                self.run(
+                    "engines/duckdb/attach",
+                    path=path,
+                    catalog=_CATALOG,
+                    read_only=read_only,
+                    is_new=is_new,
+                )
             except QueryError as error:
                 holder = _holder(str(error))
                 if holder is None:

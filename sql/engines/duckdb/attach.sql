@@ -1,7 +1,9 @@
--- The older storage format keeps the file open to the DuckDB 1.x drivers inside BI tools.
+-- The older storage format keeps a new file open to the DuckDB 1.x drivers inside BI tools.
 attach {{ path }} as {{ catalog | name }}
 {% if read_only %}
 (type duckdb, read_only)
-{% else %}
+{% elif is_new %}
 (type duckdb, storage_version 'v1.2.0')
+{% else %}
+(type duckdb)
 {% endif %}
