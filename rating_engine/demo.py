@@ -51,6 +51,6 @@ def summary(spec: Path, rerated: str) -> str:
         f"Money is in monthly minimum wages. {rerated}\n\n"
         f"The spec is {spec}. Price one risk:\n\n"
         f"rating-engine quote {shlex.quote(str(spec))} driver_age=21 gender=M department=Bogotá "
-        "vehicle_age=3 make=Toyota body=SUV vehicle_value=160\n\n"
+        "vehicle_age=3 make=Toyota body=SUV vehicle_value=160 deductible=1 bonus_class=5\n\n"
         f"Or open {spec.with_suffix('.duckdb')} in any DuckDB client, and try:\n\n{queries}"
     )

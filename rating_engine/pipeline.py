@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from rating_engine.bonus_malus import stage as scales
+from rating_engine.deductibles import stage as deducting
 from rating_engine.experience import check as checking
 from rating_engine.experience import tables as tabulating
 from rating_engine.experience.dataset import Experience
@@ -35,10 +37,31 @@ def fit(job: Job, model: str | None = None) -> None:
     drafting.build(experience)
 
 
+def deductibles(job: Job) -> None:
+    if not job.spec.deductibles:
+        raise job.spec.error("There is no table to build. Add a [deductibles.NAME] section.")
+    deducting.build(job, checked(job) if job.spec.policies else None)
+
+
+def bonus_malus(job: Job) -> None:
+    if not job.spec.bonus_malus:
+        raise job.spec.error("There is no system to design. Add a [bonus_malus.NAME] section.")
+    scales.build(job, checked(job) if job.spec.policies else None)
+
+
+def _deductibles_and_scales(job: Job, experience: Experience | None) -> None:
+    deducting.build(job, experience)
+    scales.build(job, experience)
+
+
 def run(job: Job) -> None:
+    spec = job.spec
+    if (spec.deductibles or spec.bonus_malus) and not (spec.policies or spec.models):
+        return _deductibles_and_scales(job, None)
     experience = check(job)
     tabulating.build(experience)
     fitting.fit_and_store(experience, job.spec.models)
+    _deductibles_and_scales(job, experience)
     if job.spec.models:
         drafting.build(experience)
 
@@ -49,6 +72,8 @@ STAGES: dict[str, Callable[[Job], object]] = {
     "check": check,
     "tables": tables,
     "fit": fit,
+    "deductibles": deductibles,
+    "bonus-malus": bonus_malus,
     "impact": lambda job: impact.measure(job, None, None),
     "rerate": lambda job: rerating.rerate(job, None, keep=False),
 }

@@ -79,6 +79,22 @@ class Project:
             only = {"model": model} if model else {}
             return job.result("models", "coefficients", message=job.priced("draft"), **only)
 
+    def deductibles(self) -> Result:
+        """Fit the size of a claim, and tabulate what each deductible takes off its cost."""
+        from rating_engine import pipeline
+
+        with writing(self._spec, "deductibles") as job:
+            pipeline.deductibles(job)
+            return job.result("claim_size_fits", "deductibles")
+
+    def bonus_malus(self) -> Result:
+        """Design and compare the bonus-malus scales, and move each policy to its next class."""
+        from rating_engine import pipeline
+
+        with writing(self._spec, "bonus-malus") as job:
+            pipeline.bonus_malus(job)
+            return job.result("bonus_malus_systems", "bonus_malus_scales", "bonus_malus_comparison")
+
     def impact(self, version: Version | None = None, against: Version | None = None) -> Result:
         """Compare the draft or a version with another version, or with the premium "charged"."""
         from rating_engine.tariff import impact

@@ -30,18 +30,19 @@ class Constraint:
 def constraints(portfolio: Portfolio, goal: GoalSpec) -> list[Constraint]:
     rules, found = portfolio.rules, []
     unit, order = np.eye(rules.classes), rules.best_first
+    worth = portfolio.structure.mean if goal.unit == "relativity" else 1.0
 
     def limit(key: str, value: float, worse: int, better: int, *classes: int) -> None:
         ratio, step = (value, 0.0) if key.endswith("ratio") else (1.0, value)
         sign = 1 if key.startswith("max") else -1
         row = sign * (unit[worse] - ratio * unit[better])
-        found.append(Constraint(key, row, sign * step, classes=classes))
+        found.append(Constraint(key, row, sign * step * worth, classes=classes))
 
     if goal.balance:
         found.append(Constraint("balance", portfolio.income, portfolio.structure.mean, True))
     for number, premium in goal.fixed.items():
         fixed = int(number) - rules.first
-        found.append(Constraint("fixed", unit[fixed], premium, True, (fixed,)))
+        found.append(Constraint("fixed", unit[fixed], premium * worth, True, (fixed,)))
     between = {key: getattr(goal, key) for key in NEIGHBOUR_KEYS}
     for key, values in {"order": [0.0] if goal.order else None, **between}.items():
         for low, value in enumerate(np.broadcast_to(values, rules.classes - 1) if values else ()):
@@ -139,5 +140,5 @@ def _explain(portfolio: Portfolio, clash: list[Constraint]) -> str:
             named.append(f"goal.{key}")
     return (
         f"has a goal that no scale can meet. These conflict: {', '.join(named)}. Relax or remove "
-        "one of them. Premiums, steps and spreads are in units of the mean claim."
+        "one of them, or check goal.unit."
     )

@@ -22,6 +22,11 @@ BRIEF = {
     "two_way": "factor level exposure claim_count frequency severity pure_premium",
     "models": "model method family observations parameters deviance aic dispersion converged",
     "coefficients": "model term level estimate std_error p_value note",
+    "claim_size_fits": "name level curve fit claims mean std_dev distance recorded_share",
+    "deductibles": "name level deductible survival expected_payment relativity discount "
+    "fitted_relativity empirical_relativity",
+    "bonus_malus_comparison": "system method weighted_error squared_error balance efficiency rsal "
+    "years_to_settle",
     "versions": "version effective renewal_effective published_at published_by note withdrawn_at",
     "runs": "run status seconds as_of policies priced referred unpriced total_premium",
     "impact": "proposed baseline compared current_premium proposed_premium change rises falls",

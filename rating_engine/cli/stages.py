@@ -51,6 +51,18 @@ def fit(
 
 
 @app.command()
+def deductibles(spec: SpecFile, json: Json = False) -> None:
+    """Fit the size of a claim, and price each deductible."""
+    show(Project(spec).deductibles(), json)
+
+
+@app.command()
+def bonus_malus(spec: SpecFile, json: Json = False) -> None:
+    """Design and compare bonus-malus scales, and move each policy to its next class."""
+    show(Project(spec).bonus_malus(), json)
+
+
+@app.command()
 def sql(
     spec: SpecFile,
     stage: Annotated[str, typer.Argument(help="The command whose SQL to print.")] = "run",

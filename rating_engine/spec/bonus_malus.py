@@ -63,6 +63,7 @@ class StructureSpec(Section):
 
 
 class GoalSpec(Section):
+    unit: Literal["premium", "relativity"] = "premium"
     balance: bool = False
     fixed: dict[str, Size] = Field(default_factory=dict)
     order: bool = False
@@ -126,7 +127,7 @@ class BonusMalusSpec(Section):
     @property
     def methods(self) -> list[str]:
         """The names of its scales."""
-        return ["bayes", *(["goal"] if self.goal else []), *self.scales, "flat"]
+        return ["bayes", *(["goal"] if self.goal else []), *self.scales]
 
     def _require_class(self, key: str, number: object) -> None:
         if str(number) not in map(str, self.numbers):

@@ -4,6 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from rating_engine.spec.bonus_malus import CoverageBonusMalusSpec
+from rating_engine.spec.deductibles import CoverageDeductibleSpec
 from rating_engine.spec.factors import LevelsSpec
 from rating_engine.spec.files import SourceSpec
 from rating_engine.spec.section import Number, Section, Share, Text, Texts
@@ -17,6 +19,8 @@ class CoverageSpec(Section):
     claims: Text | None = None
     claim_count: Text | None = None
     claim_amount: Text | None = None
+    deductible: CoverageDeductibleSpec | None = None
+    bonus_malus: CoverageBonusMalusSpec | None = None
     fixed_expense: Number = Field(default=0, ge=0)
     variable_expense: Share = 0
     profit: Number = Field(default=0, gt=-1, lt=1)

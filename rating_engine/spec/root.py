@@ -10,7 +10,10 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from rating_engine import limits
 from rating_engine.errors import InputError, suggest
+from rating_engine.spec import scales
+from rating_engine.spec.bonus_malus import BonusMalusSpec
 from rating_engine.spec.connection import ConnectionKeys
+from rating_engine.spec.deductibles import DeductibleSpec
 from rating_engine.spec.experience import ClaimsSpec, PoliciesSpec, TablesSpec
 from rating_engine.spec.factors import FactorSpec
 from rating_engine.spec.models import ModelSpec, split_term
@@ -34,6 +37,8 @@ class Spec(ConnectionKeys):
     factors: dict[str, FactorSpec] = Field(default_factory=dict, max_length=limits.FACTORS)
     tables: TablesSpec = Field(default_factory=TablesSpec)
     models: dict[str, ModelSpec] = Field(default_factory=dict)
+    deductibles: dict[str, DeductibleSpec] = Field(default_factory=dict)
+    bonus_malus: dict[str, BonusMalusSpec] = Field(default_factory=dict)
     coverages: dict[str, CoverageSpec] = Field(default_factory=dict)
     adjustments: dict[str, AdjustmentSpec] = Field(default_factory=dict)
     pricing: PricingSpec = Field(default_factory=PricingSpec)
@@ -133,6 +138,7 @@ class Spec(ConnectionKeys):
             self.require(f"coverages.{name}.models", coverage.models, self.models, "model")
         for name in self.coverages:
             self._check_coverage(name)
+        scales.check_references(self)
         for name, adjustment in self.adjustments.items():
             if name in self.models:
                 raise self.error(f"adjustments.{name} has the name of a model. Rename one of them.")

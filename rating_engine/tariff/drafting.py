@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from rating_engine.bonus_malus import pricing as bonus_malus
+from rating_engine.deductibles import pricing as deductibles
 from rating_engine.engines.base import Row
 from rating_engine.errors import listed
 from rating_engine.experience.dataset import Experience
@@ -38,6 +40,9 @@ def build(experience: Experience) -> None:
     warnings = _incomplete(spec, tariff)
     tariff = replace(tariff, columns=Pricer(balance.cost_only(tariff), experience.source).columns)
     warnings += balance.check(experience, tariff)
+    for attach in (deductibles.attach, bonus_malus.attach):
+        tariff, doubts = attach(experience, tariff)
+        warnings += doubts
     tariff = targets.solve(job, tariff)
     unconverged = [row["model"] for row in rows if not row["converged"]]
     objection = f"the fit of {listed(unconverged)} did not converge" if unconverged else None

@@ -11,6 +11,8 @@ select
     body,
     vehicle_value,
     colour,
+    deductible,
+    bonus_class,
     round(
         0.36 * power(vehicle_value, 0.3)
         * case when driver_age < 25 then 1.2 else 1 end

@@ -6,7 +6,7 @@
 with draws as (
     select
         policy_id,
-{% for stream in ("year", "term", "typo", "gender", "department", "vehicle_age", "make", "body", "colour", "claims") %}
+{% for stream in ("year", "term", "typo", "gender", "department", "vehicle_age", "make", "body", "colour", "claims", "deductible", "class") %}
         {{ uniform(seed, stream, row) }} as {{ (stream ~ "_draw") | name }},
 {% endfor %}
         {{ normal(seed, "age", row) }} as age_draw,
@@ -36,7 +36,9 @@ chosen as (
             "Porsche": 3, "Jaguar": 3,
         }) }} as make,
         {{ choice("body_draw", {"car": 66, "SUV": 18, "van": 3, "single pickup": 4, "double pickup": 9}) }} as drawn_body,
-        {{ choice("colour_draw", {"white": 3, "grey": 3, "black": 2, "red": 1, "blue": 1}) }} as colour
+        {{ choice("colour_draw", {"white": 3, "grey": 3, "black": 2, "red": 1, "blue": 1}) }} as colour,
+        {{ choice("deductible_draw", {0: 30, 0.5: 25, 1: 25, 2: 15, 4: 5}) }} as deductible,
+        {{ choice("class_draw", {1: 3, 2: 4, 3: 18, 4: 14, 5: 13, 6: 10, 7: 38}) }} as bonus_class
     from draws
 ),
 
