@@ -44,10 +44,23 @@ class Observations:
             rows = self.experience.policies(factors, self.coverage, extra, costs=costs)
         return subquery("models/observations", rows=rows, response=response)
 
-    def cells(self, factors: Sequence[Factor], sums: Mapping[str, Sql]) -> Cells:
-        """One scan. `sums` are expressions over `rows`. Each cell also has its `rows`."""
+    def cells(
+        self,
+        factors: Sequence[Factor],
+        sums: Mapping[str, Sql],
+        keys: Mapping[str, str] | None = None,
+    ) -> Cells:
+        """One scan. `sums` are expressions over `rows`. Each cell also has its `rows`.
+
+        `keys` names further codes, each a column of `rows` on which a cell's rows must agree.
+        """
+        keys = keys or {}
         arrays = self.experience.engine.arrays(
-            "models/cells", rows=self.rows(factors), factors=len(factors), sums=sums
+            "models/cells",
+            rows=self.rows(factors),
+            factors=len(factors),
+            sums=sums,
+            keys=list(keys.values()),
         )
         if not len(arrays["weight"]):
             raise self.error(
@@ -55,7 +68,8 @@ class Observations:
                 "`where`, and the rows that `check` rejects."
             )
         return Cells(
-            {factor.name: arrays[f"factor_{i}"] for i, factor in enumerate(factors)},
+            {factor.name: arrays[f"factor_{i}"] for i, factor in enumerate(factors)}
+            | {name: arrays[f"shared_{i}"] for i, name in enumerate(keys)},
             arrays["weight"],
             arrays["total"],
             {name: np.asarray(arrays[name], dtype=float) for name in ("rows", *sums)},

@@ -4,13 +4,23 @@ from typing import Literal
 
 from pydantic import Field
 
-from rating_engine.spec.section import Section
+from rating_engine.spec.section import Number, Section
 
-FamilyName = Literal["poisson", "gamma"]
-LinkName = Literal["log", "identity", "inverse", "inverse_square"]
+FamilyName = Literal[
+    "poisson",
+    "quasi_poisson",
+    "negative_binomial",
+    "bernoulli",
+    "gamma",
+    "inverse_gaussian",
+    "gaussian",
+    "tweedie",
+]
+LinkName = Literal["log", "identity", "logit", "probit", "inverse", "inverse_square"]
 
 
 class GlmKeys(Section):
     family: FamilyName | None = None
     link: LinkName | None = None
+    power: Number | None = Field(default=None, gt=1, lt=2)
     max_iterations: int | None = Field(default=None, ge=1, le=100_000)

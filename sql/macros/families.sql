@@ -27,3 +27,14 @@ end
 {%- endmacro %}
 
 {% macro gamma_saturated() %}-weight * (1 + ln(total / weight)){% endmacro %}
+
+{% macro inverse_gaussian_saturated() %}weight * weight / (2 * total){% endmacro %}
+
+{% macro logs() %}weight * ln(total / weight){% endmacro %}
+
+{% macro log_weights() %}ln(weight){% endmacro %}
+
+{# Most rows have no claim, and are spared the power. #}
+{% macro tweedie_saturated(power) -%}
+case when total > 0 then weight * power(total / weight, {{ 2 - power }}) / {{ (1 - power) * (2 - power) }} else 0 end
+{%- endmacro %}

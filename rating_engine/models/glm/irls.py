@@ -1,10 +1,10 @@
 """One loop for every family and link.
 
-With r = total - weight μ, and primes for derivatives of μ in η and of V in μ, a cell has
+The family gives each cell's score s and information i in μ. With primes for derivatives of μ in η,
 
-    score                 r μ' / V
-    expected information  weight μ'² / V
-    observed information  expected - r (μ'' / V - μ'² V' / V²)
+    score                 s μ'
+    expected information  E(i) μ'²
+    observed information  i μ'² - s μ''
 
 Steps use the observed information, which converges quadratically for any link, and fall back on
 the expected where that is not positive definite. Standard errors use the expected, as R's do.
@@ -17,7 +17,7 @@ from scipy import linalg
 
 from rating_engine.models.cells import Cells, Vector
 from rating_engine.models.design import Design
-from rating_engine.models.glm.families import Family
+from rating_engine.models.glm.family import Family
 from rating_engine.models.glm.links import Link
 
 MAX_ITERATIONS = 100
@@ -70,7 +70,7 @@ def null_parameters(problem: Problem) -> Vector:
 def expected_information(problem: Problem, state: State) -> Vector:
     """Of each cell: the weights W of IRLS."""
     slope = problem.link.slope(state.predictor, state.mean)
-    return problem.cells.weight * slope**2 / problem.family.variance(state.mean)
+    return problem.family.derivatives(problem.cells, state.mean).expected * slope**2
 
 
 def solve(problem: Problem, start: Vector, max_iterations: int = MAX_ITERATIONS) -> Solution:
@@ -100,14 +100,14 @@ def _settled(before: State, after: State) -> bool:
 
 
 def _newton_step(problem: Problem, state: State) -> Vector | None:
-    cells, family, link, mean = problem.cells, problem.family, problem.link, state.mean
-    slope, variance = link.slope(state.predictor, mean), family.variance(mean)
-    ratio = slope / variance
-    residual = cells.total - cells.weight * mean
-    expected = cells.weight * slope * ratio
-    bend = link.curvature(state.predictor, mean) / variance - ratio**2 * family.variance_slope(mean)
-    score = problem.design.transposed_times(residual * ratio)
-    for information in (expected - residual * bend, expected):
+    link, mean = problem.link, state.mean
+    with np.errstate(all="ignore"):
+        in_mean = problem.family.derivatives(problem.cells, mean)
+        slope = link.slope(state.predictor, mean)
+        squared, bend = slope**2, in_mean.score * link.curvature(state.predictor, mean)
+        observed, expected = in_mean.observed * squared - bend, in_mean.expected * squared
+    score = problem.design.transposed_times(in_mean.score * slope)
+    for information in (observed, expected):
         try:
             factor = linalg.cho_factor(problem.design.gram(information), overwrite_a=True)
         except (linalg.LinAlgError, ValueError):

@@ -1,0 +1,59 @@
+"""The part of a GLM that reads the database, done once however many sets of terms are fitted."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rating_engine.engines.sql import fragment
+from rating_engine.experience.factors import Factor
+from rating_engine.models.cells import Cells, Mask, Vector
+from rating_engine.models.glm.families import family_and_link
+from rating_engine.models.glm.family import EXPOSURE, Family
+from rating_engine.models.observations import Observations
+
+
+@dataclass(frozen=True)
+class Aggregate:
+    """All that a fit needs. Cells may be merged if they agree in the family's `keys`."""
+
+    observations: Observations
+    family: Family
+    link: str
+    factors: Sequence[Factor]
+    cells: Cells
+    # At each level of each factor.
+    exposures: Mapping[str, Vector]
+    warnings: Sequence[str] = ()
+
+    @property
+    def informative(self) -> Mask:
+        """The cells that hold an estimate away from the edge of what the family allows."""
+        claims = self.cells.total > 0
+        is_linear = (self.family.name, self.link) == ("gaussian", "identity")
+        return np.full(len(claims), claims.any()) if is_linear else claims
+
+
+def aggregate(observations: Observations, factor_names: Iterable[str] | None = None) -> Aggregate:
+    """Cells by the model's factors, or by those named."""
+    family, link = family_and_link(observations)
+    names = observations.model.factor_names if factor_names is None else factor_names
+    factors = observations.experience.factors(names)
+    sums = {k: fragment(f"families.{macro}", **family.shape) for k, macro in family.sums.items()}
+    cells = observations.cells(
+        factors, {"squares": fragment("families.squares"), **sums}, family.keys
+    )
+    if family.name == "bernoulli":
+        _require_chances(observations, cells)
+    exposures = observations.exposures(factors, cells)
+    return Aggregate(observations, family, link, factors, cells, exposures)
+
+
+def _require_chances(observations: Observations, cells: Cells) -> None:
+    rate, longest = cells.total.sum() / cells.weight.sum(), cells.codes[EXPOSURE].max()
+    if rate * max(longest, 1) >= 1:
+        raise observations.error(
+            f"has {rate:.3g} claimants a year and exposures of up to {longest:g} years, so some "
+            'chance of a claim would be 1 or more. The family "bernoulli" needs a row per policy '
+            'and at most a year in each. Split longer rows, or model response = "frequency".'
+        )
