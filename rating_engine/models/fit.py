@@ -25,3 +25,5 @@ class Fit:
     warnings: Sequence[str] = ()
     # Rows for other tables that have a `model` column. Each is listed in `fitting.MODEL_TABLES`.
     tables: Mapping[str, Sequence[Row] | pd.DataFrame] = field(default_factory=dict)
+    # Where a trend has carried `rates` forward: the rates as fitted, which predict the experience.
+    untrended: RateModel | None = None

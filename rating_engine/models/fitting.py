@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rating_engine.experience.dataset import Experience
 from rating_engine.job import Job
+from rating_engine.models import impossible, trend
 from rating_engine.models.fit import Fit
 from rating_engine.models.glm import method as glm
 from rating_engine.models.observations import Observations, observe
@@ -19,6 +20,7 @@ METHODS: dict[str, Callable[[Observations], Fit]] = {
 MODEL_TABLES = [
     "_models",
     "_coefficients",
+    "_impossible_cells",
 ]
 
 
@@ -32,8 +34,10 @@ def fit_model(experience: Experience, name: str, model: ModelSpec | None = None)
             f"models.{name} DID NOT CONVERGE, so its rates cannot be published. Raise "
             "max_iterations, group thin levels, or choose another link."
         )
-    rates = replace(fit.rates, segment=segment, floor=observations.model.floor)
-    return replace(fit, rates=rates, warnings=[*fit.warnings, *warnings])
+    ceiling = fit.rates.ceiling or impossible.CEILINGS.get(observations.model.response)
+    rates = replace(fit.rates, segment=segment, floor=observations.model.floor, ceiling=ceiling)
+    fit = replace(fit, rates=rates, warnings=[*fit.warnings, *warnings])
+    return impossible.named(trend.carry(fit, observations, experience), observations)
 
 
 def fit_and_store(experience: Experience, names: Iterable[str]) -> None:
@@ -65,6 +69,7 @@ def _store(job: Job, name: str, fit: Fit) -> None:
         "run": job.run,
         "fingerprint": job.spec.model_fingerprint(name),
         "rates": document.dumps(fit.rates),
+        "untrended_rates": fit.untrended and document.dumps(fit.untrended),
         **fit.summary,
     }
     coefficients = [{"position": i, **row} for i, row in enumerate(fit.coefficients)]

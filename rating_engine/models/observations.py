@@ -112,9 +112,11 @@ class Observations:
         if model.price_outside is not None:
             return None if model.price_outside else where.text, []
         spec = self.experience.spec
+        trends = {other.trend for other in (model, *spec.models.values())}
         rating = {
             fold(column)
             for name, factor in spec.factors.items()
+            if name not in trends
             for column in source.bind(factor.expr or name, f"factors.{name}").columns
         }
         if spec.policies and spec.policies.period:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from rating_engine.spec.glm import GlmKeys
 from rating_engine.spec.section import Number, Text, Texts
+from rating_engine.spec.trend import TrendKeys
 
 Response = Literal["frequency", "occurrence", "severity", "pure_premium", "damage_ratio"]
 Term = tuple[str, ...]
@@ -29,7 +30,7 @@ def with_margins(terms: list[Term]) -> list[Term]:
     return sorted(found.values(), key=len)
 
 
-class ModelSpec(GlmKeys):
+class ModelSpec(GlmKeys, TrendKeys):
     response: Response
     method: Literal["glm"] = "glm"
     terms: Texts = Field(default_factory=list)

@@ -131,6 +131,8 @@ class Spec(ConnectionKeys):
                 raise self.error(f'tables.two_way has "{pair}". Write each pair as "a:b".')
         for name, model in self.models.items():
             self.require(f"models.{name}.terms", model.factor_names, self.factors, "factor")
+            if problem := model.trend_problem(model.factor_names, self.factors, self.policies):
+                raise self.error(f"models.{name}.{problem}")
             if model.coverage:
                 key = f"models.{name}.coverage"
                 self.require(key, [model.coverage], self.coverages, "coverage")

@@ -39,7 +39,9 @@ def build(experience: Experience) -> None:
     tariff = from_spec(job, models, {n: c.models for n, c in coverages.items()})
     warnings = _incomplete(spec, tariff)
     tariff = replace(tariff, columns=Pricer(balance.cost_only(tariff), experience.source).columns)
-    warnings += balance.check(experience, tariff)
+    # The claims that the models must balance to are those of the past, before any trend.
+    past = {r["model"]: document.load_model(t) for r in rows if (t := r["untrended_rates"])}
+    warnings += balance.check(experience, replace(tariff, models={**tariff.models, **past}))
     for attach in (deductibles.attach, bonus_malus.attach):
         tariff, doubts = attach(experience, tariff)
         warnings += doubts
