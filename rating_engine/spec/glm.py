@@ -10,11 +10,13 @@ FamilyName = Literal[
     "poisson",
     "quasi_poisson",
     "negative_binomial",
+    "zero_inflated_poisson",
     "bernoulli",
     "gamma",
     "inverse_gaussian",
     "gaussian",
     "tweedie",
+    "beta",
 ]
 LinkName = Literal["log", "identity", "logit", "probit", "inverse", "inverse_square"]
 

@@ -38,3 +38,7 @@ end
 {% macro tweedie_saturated(power) -%}
 case when total > 0 then weight * power(total / weight, {{ 2 - power }}) / {{ (1 - power) * (2 - power) }} else 0 end
 {%- endmacro %}
+
+{% macro complement_logs() %}case when total_loss = 0 then weight * ln(1 - total / weight) else 0 end{% endmacro %}
+
+{% macro excesses() %}case when total > weight * {{ 1 + 1e-9 }} then weight else 0 end{% endmacro %}

@@ -15,7 +15,9 @@ select
     claim_amount as total
 {% else %}
     costed_claims as weight,
-    claim_amount / sum_insured as total
+    claim_amount / sum_insured as total,
+    -- The margin is for a sum insured that arithmetic has left a hair above the claim.
+    case when claim_amount >= sum_insured * costed_claims * {{ 1 - 1e-9 }} then 1 else 0 end as total_loss
 {% endif %}
 from {{ rows }} as experience
 {% if response == "damage_ratio" %}

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.models.every_family import assert_premiums_are_predictions, spec_and_book
 from tests.models.test_reference_values import CAR, CAR_BASES, glm_spec
 from tests.support import project
 
@@ -23,6 +24,10 @@ def test_negative_binomial_on_data_car(tmp_path):
     assert model.deviance == pytest.approx(23411.947, abs=5e-4)
     assert model.aic == pytest.approx(34802.44535, abs=5e-6)
     assert model.dispersion == 1
+    assert (model.null_deviance, model.pearson) == pytest.approx((23537.2956352, 92916.2170727))
+    # 2 * (logLik of that - logLik of the Poisson), and half its tail in chi-square
+    assert model.overdispersion_statistic == pytest.approx(40.7265361048)
+    assert model.overdispersion_p_value == pytest.approx(8.75466309949e-11, rel=1e-6, abs=0)
     assert base.estimate == pytest.approx(-1.553743077, abs=1e-9)
     assert base.std_error == pytest.approx(0.06077987, abs=5e-9)
 
@@ -76,3 +81,59 @@ def test_colombian_claim_counts(tmp_path):
     assert np.exp(result.coefficients.estimate).tolist() == pytest.approx([0.106566] * 2, abs=5e-7)
     assert models.aic.round(2).to_dict() == {"poisson": 130_563.78, "mixed": 129_511.14}
     assert models.theta["mixed"] == pytest.approx(0.82504, abs=5e-6)
+    gain = models.aic["poisson"] - models.aic["mixed"] + 2
+    assert models.overdispersion_statistic["mixed"] == pytest.approx(gain)
+
+
+@pytest.mark.parametrize(
+    ("response", "keys", "expected", "men"),
+    [
+        # deviance, null.deviance, AIC, BIC and dispersion; then summary()'s row for genderM.
+        (
+            "frequency",
+            "family = 'quasi_poisson'",
+            (25376.4729376, 25506.9724846, np.nan, np.nan, 1.40572461554),
+            (-0.0177762566288, 0.0342688691803, 0.603951419685),
+        ),
+        (
+            "pure_premium",
+            "family = 'gaussian'",
+            (634699079627, 634954608615, 1355998.53965, 1356144.54194, 9355685.78923),
+            (47.9124132231, 34.7485237324, 0.167950777865),
+        ),
+        (
+            "severity",
+            "family = 'gaussian'\nlink = 'log'",
+            (55535187484.5, 56299071202.8, 88321.0128472, 88424.0370937, 12049292.1393),
+            (0.220331444694, 0.0517037943271, 2.07190327248e-05),
+        ),
+        (
+            "severity",
+            "family = 'inverse_gaussian'\nlink = 'inverse_square'",
+            (6.70811099536, 6.79171318268, 81736.2669926, 81839.2912392, 0.00176654292219),
+            (-9.1727120676e-08, 2.82837762743e-08, 0.00119079208511),
+        ),
+    ],
+)
+def test_further_fits_by_r(tmp_path, response, keys, expected, men):
+    result = project(tmp_path, glm_spec("dataCar.parquet", CAR, CAR_BASES, response) + keys).fit()
+    model = result.models.iloc[0][["deviance", "null_deviance", "aic", "bic", "dispersion"]]
+    assert model.tolist() == pytest.approx(expected, rel=1e-7, nan_ok=True)
+    row = result.coefficients.iloc[1]
+    assert (row.estimate, row.std_error, row.p_value) == pytest.approx(men, rel=1e-5, abs=0)
+
+
+def test_the_likeliest_tweedie_power(tmp_path):
+    # optimize() over p and φ of the rows' mgcv::ldTweedie, with glm.fit at each p: p = 1.569610.
+    model, _ = car(tmp_path, "pure_premium", "")
+    assert model.power == 1.5696
+    assert model.log_likelihood == pytest.approx(-58901.0410869, abs=1e-4)
+    assert model.aic == pytest.approx(2 * 17 + 2 * 58901.0410869, abs=2e-4)
+    assert model.deviance == pytest.approx(2374134.1521835, rel=1e-8)
+
+
+def test_sql_premiums_are_the_predictions_of_every_family_and_link(tmp_path):
+    spec, book = spec_and_book(tmp_path)
+    motor = project(tmp_path, spec)
+    motor.fit()
+    assert_premiums_are_predictions(motor, book)

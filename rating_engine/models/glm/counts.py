@@ -1,14 +1,20 @@
 """The families of claim numbers. A row with exposure e has the mean m = e μ."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from rating_engine.models.cells import Cells, Vector
-from rating_engine.models.glm.family import ALIKE_ROWS, COUNT, EXPOSURE, Family, exponential
+from rating_engine.models.glm.family import (
+    ALIKE_ROWS,
+    COUNT,
+    EXPOSURE,
+    Family,
+    exponential,
+    falling_root,
+)
 
 # Above this, θ cannot be told from infinity in floating point.
 _THETAS = (1e-8, 1e6)
@@ -67,15 +73,6 @@ def claimants(cells: Cells) -> tuple[Vector, Vector, Vector]:
     return cells.codes[COUNT][chosen], cells.codes[EXPOSURE][chosen], cells.sums["rows"][chosen]
 
 
-def falling_root(score: Callable[[float], float], low: float, high: float) -> float:
-    """Where a likelihood peaks between two bounds, given its slope."""
-    from scipy import optimize
-
-    if score(high) >= 0:
-        return high
-    return low if score(low) <= 0 else float(optimize.brentq(score, low, high, xtol=1e-12))
-
-
 def negative_binomial(theta: float = math.inf) -> Family:
     """The variance is m + m² / θ. At an infinite θ it is the Poisson."""
     finite = math.isfinite(theta)
@@ -116,6 +113,10 @@ def negative_binomial(theta: float = math.inf) -> Family:
         shape={"theta": theta if finite else None},
         estimated=1,
         reshaped=lambda cells, mu: negative_binomial(_likeliest_theta(cells, mu)),
+        caution=None
+        if finite
+        else "has claim numbers that vary no more than a Poisson's, so θ is infinite and it is the "
+        'Poisson model. Choose family = "poisson".',
     )
 
 

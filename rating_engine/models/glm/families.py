@@ -1,7 +1,7 @@
 """The families by name, and the choice of one for a model."""
 
 from rating_engine.errors import listed
-from rating_engine.models.glm import amounts, counts
+from rating_engine.models.glm import amounts, beta, counts, zero_inflated
 from rating_engine.models.glm.family import Family
 from rating_engine.models.observations import Observations
 
@@ -12,11 +12,13 @@ FAMILIES = {
         counts.POISSON,
         counts.QUASI_POISSON,
         counts.negative_binomial(),
+        zero_inflated.zero_inflated_poisson(),
         counts.BERNOULLI,
         amounts.GAMMA,
         amounts.INVERSE_GAUSSIAN,
         amounts.GAUSSIAN,
         amounts.tweedie(1.5),
+        beta.beta(),
     )
 }
 

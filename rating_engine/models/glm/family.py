@@ -11,6 +11,7 @@ count, which are among its `codes` as EXPOSURE and COUNT. μ is always per unit 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Family:
     # From the cells and the deviance, as R's logLik.
     log_likelihood: Callable[[Cells, float], float | None]
     has_dispersion: bool
-    # The macro of each further sum, by the sum's name. It is called with `shape`.
+    # The macro of each further sum, by the sum's name. It is called with a fixed `shape`.
     sums: Mapping[str, str] = field(default_factory=dict)
     # The columns of the rows that a cell's rows share, besides their levels.
     keys: Mapping[str, str] = field(default_factory=dict)
@@ -62,6 +63,11 @@ class Family:
     estimated: int = 0
     # This family with the shape that is likeliest at the given means. None if the shape is fixed.
     reshaped: Callable[[Cells, Vector], "Family"] | None = None
+    # The expected information between each cell's μ and the shape, and that of the shape. None if
+    # the first is zero, or if R's convention is to take the shape as known.
+    coupling: Callable[[Cells, Vector], tuple[Vector, float]] | None = None
+    # What the user should know of a fit that ends at this shape.
+    caution: str | None = None
 
 
 def exponential(
@@ -75,6 +81,18 @@ def exponential(
         return Derivatives(score, expected + score * elasticity(cells, mean) / mean, expected)
 
     return derivatives
+
+
+def falling_root(
+    score: Callable[[float], float], low: float, high: float, tolerance: float = 1e-12
+) -> float:
+    """Where a likelihood peaks between two bounds, given its slope."""
+    from scipy import optimize
+
+    score = cache(score)
+    if score(high) >= 0:
+        return high
+    return low if score(low) <= 0 else float(optimize.brentq(score, low, high, xtol=tolerance))
 
 
 def where_positive(mean: Vector) -> Vector:

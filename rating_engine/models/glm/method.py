@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from rating_engine.engines.base import Row
+from rating_engine.errors import listed
 from rating_engine.models import tabulating
 from rating_engine.models.design import Design
 from rating_engine.models.fit import Fit
 from rating_engine.models.glm import irls, shapes
 from rating_engine.models.glm.aggregating import Aggregate, aggregate
+from rating_engine.models.glm.family import EXPOSURE
 from rating_engine.models.glm.links import LINKS
-from rating_engine.models.glm.statistics import covariance, statistics, two_sided
+from rating_engine.models.glm.statistics import covariance, overdispersion, statistics, two_sided
 from rating_engine.models.identifying import Structure, Unfittable, identify
 from rating_engine.models.observations import Observations
 from rating_engine.spec.models import Term
@@ -44,11 +48,15 @@ def fit_terms(data: Aggregate, terms: Sequence[Term]) -> Fitted:
     problem = irls.Problem(design, cells, data.family, LINKS[data.link])
     most = observations.model.max_iterations or irls.MAX_ITERATIONS
     shaped = shapes.solve(problem, irls.null_parameters(problem), most)
-    summary = {
+    summary: Row = {
         "family": data.family.name,
         "link": data.link,
         **statistics(shaped.problem, shaped.solution),
     }
+    if data.family.name == "negative_binomial" and shaped.solution.converged:
+        summary |= overdispersion(problem, shaped.first, summary["log_likelihood"])
+    if data.total_losses:
+        summary = data.total_losses.in_summary(summary)
     return Fitted(structure, shaped.problem, shaped.solution, summary)
 
 
@@ -61,9 +69,36 @@ def tabulate(data: Aggregate, fitted: Fitted) -> Fit:
     )
     freedom = summary["observations"] - problem.design.width
     freedom = freedom if problem.family.has_dispersion else None
+    rates = tabulating.rate_model(observations.name, data.link, estimates)
     return Fit(
-        tabulating.rate_model(observations.name, data.link, estimates),
+        data.total_losses.in_rates(rates) if data.total_losses else rates,
         summary,
         tabulating.coefficient_rows(estimates, lambda statistic: two_sided(statistic, freedom)),
-        [*observations.warnings(fitted.structure), *data.warnings],
+        [*observations.warnings(fitted.structure), *data.warnings, *_cautions(data, fitted)],
+    )
+
+
+def _cautions(data: Aggregate, fitted: Fitted) -> list[str]:
+    caution = fitted.problem.family.caution
+    if not fitted.solution.converged:
+        caution = _certain_claims(data, fitted) if data.family.name == "bernoulli" else None
+    return [f"models.{data.observations.name} {caution}"] if caution else []
+
+
+def _certain_claims(data: Aggregate, fitted: Fitted) -> str | None:
+    """The levels at which a chance has run to 1, and its coefficient towards infinity."""
+    cells, mean = data.cells, fitted.solution.state.mean
+    doubtful = mean * np.maximum(cells.codes[EXPOSURE], 1) < 1 - 1e-6
+    levels = [
+        f"{name} = {factor.levels[code]}"
+        for name, factor in fitted.structure.factors.items()
+        if not factor.is_numeric
+        for code in np.setdiff1d(cells.codes[name], cells.codes[name][doubtful])
+    ]
+    if doubtful.all():
+        return None
+    where = f"at {listed(levels)}" if levels else "for some policies"
+    return (
+        f"would make a claim certain {where}. Group thin levels, keep each row within a year, or "
+        'model response = "frequency".'
     )

@@ -1,15 +1,19 @@
 """Fits the coefficients together with a family's shape, such as θ or the Tweedie power.
 
-Each is fitted in turn with the other held. That takes few rounds, because every family is written
-in terms of its mean, about which the shape says little or nothing.
+Each is fitted in turn with the other held. That takes few rounds where the shape says little about
+the mean. Where it says much, as the beta's does, the rounds shrink by a steady ratio, and Aitken's
+extrapolation skips to their limit.
 """
 
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from rating_engine.models.cells import Vector
 from rating_engine.models.glm import irls
 
 _ROUNDS = 100
+_LONGEST_SKIP = 20
 
 
 @dataclass(frozen=True)
@@ -23,16 +27,29 @@ class Shaped:
 
 def solve(problem: irls.Problem, start: Vector, max_iterations: int) -> Shaped:
     solution = first = irls.solve(problem, start, max_iterations)
-    iterations = solution.iterations
+    iterations, path = solution.iterations, list[irls.State]()
     for _ in range(_ROUNDS):
         if problem.family.reshaped is None or not solution.converged:
             break
-        family = problem.family.reshaped(problem.cells, solution.state.mean)
-        problem = replace(problem, family=family)
-        solution = irls.solve(problem, solution.state.parameters, max_iterations)
+        state = solution.state
+        if len(path) == 3:
+            state, path = _limit(problem, *path), []
+        problem = replace(problem, family=problem.family.reshaped(problem.cells, state.mean))
+        solution = irls.solve(problem, state.parameters, max_iterations)
+        path.append(solution.state)
         iterations += solution.iterations
         if solution.iterations == 1:  # the means did not move, so neither would the shape
             break
     else:
         solution = replace(solution, converged=False)
     return Shaped(problem, replace(solution, iterations=iterations), first)
+
+
+def _limit(problem: irls.Problem, one: irls.State, two: irls.State, last: irls.State) -> irls.State:
+    before, after = two.predictor - one.predictor, last.predictor - two.predictor
+    ratio = float(after @ before / (before @ before))
+    if not 0 < ratio < 1:
+        return last
+    skip = min(ratio / (1 - ratio), _LONGEST_SKIP)
+    limit = irls.evaluate(problem, last.parameters + skip * (last.parameters - two.parameters))
+    return limit if np.isfinite(limit.kernel) else last

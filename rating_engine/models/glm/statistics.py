@@ -51,6 +51,17 @@ def deviance_and_likelihood(
     return deviance, None if likelihood is None else float(likelihood)
 
 
+def overdispersion(poisson: irls.Problem, fit: irls.Solution, likelihood: float) -> Row:
+    """The likelihood-ratio test of a Poisson fit against the negative binomial's likelihood.
+
+    The Poisson is at the edge of the range of θ, which halves the usual p-value.
+    """
+    _, simpler = deviance_and_likelihood(poisson, fit.state.mean)
+    statistic = max(2 * (likelihood - (simpler or 0)), 0.0)
+    p_value = float(special.chdtrc(1, statistic)) / 2
+    return {"overdispersion_statistic": statistic, "overdispersion_p_value": p_value}
+
+
 def _null_deviance(problem: irls.Problem) -> float | None:
     """At the fitted shape. The overall rate is the null fit unless exposure is in the key."""
     cells, family = problem.cells, problem.family
@@ -65,6 +76,11 @@ def _null_deviance(problem: irls.Problem) -> float | None:
 
 def covariance(problem: irls.Problem, state: irls.State, dispersion: float) -> Vector | None:
     information = problem.design.gram(irls.expected_information(problem, state))
+    if problem.family.coupling:  # allow for the shape's being estimated too
+        in_mean, own = problem.family.coupling(problem.cells, state.mean)
+        slope = problem.link.slope(state.predictor, state.mean)
+        cross = problem.design.transposed_times(in_mean * slope)
+        information -= np.outer(cross, cross) / own
     scale = np.sqrt(np.outer(np.diag(information), np.diag(information)))
     try:
         return np.asarray(dispersion * np.linalg.inv(information / scale) / scale, dtype=float)
