@@ -21,7 +21,7 @@ BRIEF = {
     "one_way": "factor level exposure claim_count frequency severity pure_premium",
     "two_way": "factor level exposure claim_count frequency severity pure_premium",
     "models": "model method family observations parameters deviance aic dispersion converged",
-    "coefficients": "model term level estimate std_error p_value note",
+    "coefficients": "model term level estimate std_error p_value sign_agrees note",
     "claim_size_fits": "name level curve fit claims mean std_dev distance recorded_share",
     "deductibles": "name level deductible survival expected_payment relativity discount "
     "fitted_relativity empirical_relativity",

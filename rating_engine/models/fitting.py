@@ -5,15 +5,22 @@ from dataclasses import replace
 
 from rating_engine.experience.dataset import Experience
 from rating_engine.job import Job
-from rating_engine.models import impossible, trend
+from rating_engine.models import impossible, signs, trend
+from rating_engine.models.classical import additive, bailey, cell_mean, one_way
 from rating_engine.models.fit import Fit
 from rating_engine.models.glm import method as glm
 from rating_engine.models.observations import Observations, observe
+from rating_engine.models.regression import method as regression
 from rating_engine.spec.models import ModelSpec
 from rating_engine.tariff import document
 
 METHODS: dict[str, Callable[[Observations], Fit]] = {
     "glm": glm.fit,
+    "cell_mean": cell_mean.fit,
+    "one_way": one_way.fit,
+    "additive": additive.fit,
+    "bailey": bailey.fit,
+    "regression": regression.fit,
 }
 
 # The tables whose rows go when their model is refitted or leaves the spec.
@@ -21,13 +28,17 @@ MODEL_TABLES = [
     "_models",
     "_coefficients",
     "_impossible_cells",
+    "_classical_levels",
+    "_classical_cells",
+    "_bailey_iterations",
+    "_quantified_levels",
 ]
 
 
 def fit_model(experience: Experience, name: str, model: ModelSpec | None = None) -> Fit:
     """Fit one model on these rows, and write nothing. `model` replaces its section of the spec."""
     observations = observe(experience, name, model)
-    fit = METHODS[observations.model.method](observations)
+    fit = signs.checked(observations, METHODS[observations.model.method](observations))
     segment, warnings = observations.segment()
     if not fit.summary["converged"]:
         warnings.append(

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from rating_engine.spec.glm import GlmKeys
+from rating_engine.spec.methods import MethodKeys
 from rating_engine.spec.section import Number, Text, Texts
 from rating_engine.spec.trend import TrendKeys
 
@@ -30,9 +31,8 @@ def with_margins(terms: list[Term]) -> list[Term]:
     return sorted(found.values(), key=len)
 
 
-class ModelSpec(GlmKeys, TrendKeys):
+class ModelSpec(GlmKeys, MethodKeys, TrendKeys):
     response: Response
-    method: Literal["glm"] = "glm"
     terms: Texts = Field(default_factory=list)
     where: Text | None = None
     price_outside: bool | None = None
@@ -51,4 +51,9 @@ class ModelSpec(GlmKeys, TrendKeys):
     def _terms_of_bounded_order(self) -> Self:
         if any(len(split_term(term)) > _MOST_FACTORS_IN_A_TERM for term in self.terms):
             raise ValueError(f"crosses more than {_MOST_FACTORS_IN_A_TERM} factors. Cross fewer")
+        return self
+
+    @model_validator(mode="after")
+    def _keys_of_its_method(self) -> Self:
+        self.check_method(self.response, self.all_terms)
         return self

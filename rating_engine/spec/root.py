@@ -148,6 +148,16 @@ class Spec(ConnectionKeys):
                 key = f"adjustments.{name}.coverages"
                 self.require(key, adjustment.coverages or (), self.priced_coverages, "coverage")
 
+    def check_claimants(self, key: str, names: Sequence[str]) -> None:
+        models = [self.models[name] for name in names]
+        if any(m.per == "claimant" for m in models) and any(
+            m.response == "frequency" for m in models
+        ):
+            raise self.error(
+                f"{key} multiplies a number of claims by a cost per claimant, which counts a "
+                'second claim twice. Use response = "occurrence", or remove `per`.'
+            )
+
     def _check_coverage(self, name: str) -> None:
         coverage = self.coverages[name]
         responses = [self.models[model].response for model in coverage.models]
@@ -157,6 +167,7 @@ class Spec(ConnectionKeys):
                 "pure premium. List one model of claim numbers and one of their cost, or one "
                 "model of the pure premium."
             )
+        self.check_claimants(f"coverages.{name}.models", coverage.models)
         for model in coverage.models:
             fitted_on = self.coverages.get(self.coverage_of(model) or "", CoverageSpec())
             if fitted_on.model_dump(include=_ROWS) != coverage.model_dump(include=_ROWS):

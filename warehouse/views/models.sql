@@ -28,6 +28,7 @@ select
     trend_from,  -- The average period of its claims, if it has a trend or inflation.
     trend_to,  -- The period to which its rates are carried.
     trend_factor,  -- The base risk's prediction at trend_to over that at trend_from.
+    smearing,  -- Duan's factor for a regression on logs, whether or not it is applied.
     iterations,  -- Iterations taken.
     converged,  -- A model that did not converge cannot be published.
     run  -- The job that fitted it.
