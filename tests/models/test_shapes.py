@@ -8,7 +8,9 @@ from scipy import stats
 from statsmodels.othermod.betareg import BetaModel
 
 from rating_engine.errors import InputError
-from rating_engine.models.glm import power
+from rating_engine.models.cells import Cells
+from rating_engine.models.glm import family, power
+from rating_engine.models.glm.families import FAMILIES
 from tests.support import project, synthetic_policies
 
 SPEC = """
@@ -95,11 +97,11 @@ def test_zero_inflated_poisson(tmp_path, book):
     assert coefficients.std_error.tolist() == pytest.approx(errors, rel=1e-5)
 
 
-@pytest.mark.parametrize("family", ["negative_binomial", "zero_inflated_poisson"])
-def test_without_overdispersion_the_fit_is_poisson_and_says_so(tmp_path, book, family):
+@pytest.mark.parametrize("name", ["negative_binomial", "zero_inflated_poisson"])
+def test_without_overdispersion_the_fit_is_poisson_and_says_so(tmp_path, book, name):
     book = book.assign(claims=book.id % 2, cost=0.0, exposure=1.0)
     model, coefficients, warnings = fit(
-        tmp_path, book, f"response = 'frequency'\nfamily = '{family}'"
+        tmp_path, book, f"response = 'frequency'\nfamily = '{name}'"
     )
     expected = sm.GLM(book.claims, design(book), sm.families.Poisson()).fit(tol=1e-12)
     assert model.converged
@@ -108,6 +110,26 @@ def test_without_overdispersion_the_fit_is_poisson_and_says_so(tmp_path, book, f
     )
     assert coefficients.std_error.tolist() == pytest.approx(list(expected.bse), rel=1e-5)
     assert 'Choose family = "poisson"' in warnings
+
+
+@pytest.mark.parametrize("policies", [10**5, 10**6, 10**7, 10**8])
+def test_theta_is_found_however_rare_the_claims(policies):
+    counts = np.arange(4.0)
+    rows = stats.nbinom.pmf(counts, 0.8, 0.8 / (0.8 + 100 / policies)) * policies
+    keys = {family.EXPOSURE: np.ones(4), family.COUNT: counts}
+    cells = Cells(keys, rows, rows * counts, {"rows": rows})
+    fitted = FAMILIES["negative_binomial"].reshaped(cells, np.full(4, rows @ counts / policies))
+    assert fitted.shape["theta"] == pytest.approx(0.8, rel=1e-3)
+
+
+def test_a_start_with_no_curvature_does_not_stop_the_fit(tmp_path, book):
+    # The first claim is half the overall mean, where its observed information is zero.
+    two = book[:2].assign(area=["north", "west"], claims=[1, 3], cost=[100.0, 700.0], power=1.0)
+    model, coefficients, _ = fit(
+        tmp_path, two, "response = 'severity'\nfamily = 'inverse_gaussian'"
+    )
+    assert model.converged
+    assert np.exp(coefficients.estimate[:2]).tolist() == pytest.approx([100, 7 / 3])
 
 
 def with_damage(book, precision, total_losses):

@@ -82,7 +82,7 @@ def tweedie(power: float) -> Family:
 
     return Family(
         name="tweedie",
-        links=("log", "identity"),
+        links=("log",),
         responses=("pure_premium",),
         variance=variance,
         derivatives=exponential(variance, lambda *_: power),

@@ -130,7 +130,7 @@ def cautions(cells: Cells, factors: Sequence[Factor], losses: TotalLosses) -> li
         )
     if uneven := [f.name for f in factors if losses.rows and _is_uneven(cells, f, losses.share)]:
         found.append(
-            f"gives every policy the same share of total losses, {losses.share:.1%}, but in the "
+            f"gives every policy the same share of total losses, {losses.share:.2%}, but in the "
             f"data it varies with {listed(uneven)}. Give total losses a coverage of their own, "
             'with a model of response = "occurrence".'
         )

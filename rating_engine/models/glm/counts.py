@@ -16,7 +16,7 @@ from rating_engine.models.glm.family import (
     falling_root,
 )
 
-# Above this, θ cannot be told from infinity in floating point.
+# A θ above these is taken as infinite.
 _THETAS = (1e-8, 1e6)
 
 POISSON = Family(
@@ -120,6 +120,16 @@ def negative_binomial(theta: float = math.inf) -> Family:
     )
 
 
+def _digamma_rise(theta: float, y: Vector) -> Vector:
+    """ψ(θ + y) - ψ(θ). At a large θ the subtraction would lose the digits that rare claims need."""
+    if theta < 1000:
+        return np.asarray(special.digamma(theta + y) - special.digamma(theta))
+    product = theta * (theta + y)
+    return np.asarray(
+        np.log1p(y / theta) + y / (2 * product) + y * (2 * theta + y) / (12 * product**2)
+    )
+
+
 def _likeliest_theta(cells: Cells, mu: Vector) -> float:
     y, _, rows = claimants(cells)
     counts, places = np.unique(y, return_inverse=True)
@@ -128,7 +138,7 @@ def _likeliest_theta(cells: Cells, mu: Vector) -> float:
 
     def score(log_theta: float) -> float:
         theta = math.exp(log_theta)
-        gains = repeats @ (special.digamma(counts + theta) - special.digamma(theta))
+        gains = repeats @ _digamma_rise(theta, counts)
         losses = cells.sums["rows"] @ np.log1p(means / theta)
         return theta * float(gains - losses + np.sum(excess / (theta + means)))
 

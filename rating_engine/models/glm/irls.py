@@ -23,6 +23,8 @@ from rating_engine.models.glm.links import Link
 MAX_ITERATIONS = 100
 _TOLERANCE = 1e-7
 _HALVINGS = 40
+# Where the observed information is zero but for rounding, this keeps a step within their reach.
+_DAMPING = 1e-8
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ def _newton_step(problem: Problem, state: State) -> Vector | None:
         squared, bend = slope**2, in_mean.score * link.curvature(state.predictor, mean)
         observed, expected = in_mean.observed * squared - bend, in_mean.expected * squared
     score = problem.design.transposed_times(in_mean.score * slope)
-    for information in (observed, expected):
+    for information in (observed + _DAMPING * expected, expected):
         try:
             factor = linalg.cho_factor(problem.design.gram(information), overwrite_a=True)
         except (linalg.LinAlgError, ValueError):

@@ -81,7 +81,10 @@ def covariance(problem: irls.Problem, state: irls.State, dispersion: float) -> V
         slope = problem.link.slope(state.predictor, state.mean)
         cross = problem.design.transposed_times(in_mean * slope)
         information -= np.outer(cross, cross) / own
-    scale = np.sqrt(np.outer(np.diag(information), np.diag(information)))
+    if not (np.isfinite(information).all() and np.diag(information).min() > 0):
+        return None
+    roots = np.sqrt(np.diag(information))
+    scale = np.outer(roots, roots)
     try:
         return np.asarray(dispersion * np.linalg.inv(information / scale) / scale, dtype=float)
     except np.linalg.LinAlgError:
