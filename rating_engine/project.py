@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import datetime as dt
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -178,19 +178,24 @@ class Project:
         output: Location | None = None,
         *,
         version: Version | None = None,
-        dialect: str = "duckdb",
+        grid: str | Sequence[str] = (),
+        dialect: str | None = None,
         table: str | None = None,
     ) -> Result:
-        """Write a version as one standalone SELECT over `table`."""
-        from rating_engine.tariff import standalone, versions
+        """Write a version to a .xlsx, .csv, .parquet or .sql file. With none, return its SQL."""
+        from rating_engine.tariff import exporting
 
+        path, axes = Path(output) if output else None, [grid] if isinstance(grid, str) else grid
         with reading(self._spec) as job:
-            number = versions.choose(job.warehouse, version)
-            sql = standalone.select(job, number, dialect, table)
-        if output is None:
-            return Result(message=sql)
-        Path(output).write_text(f"{sql}\n", encoding="utf-8")
-        return Result(message=f"Wrote {versions.name_of(number)} to {output}.")
+            return job.result(message=exporting.export(job, path, version, axes, dialect, table))
+
+    def import_(self, manual: Location) -> Result:
+        """Replace the draft with an edited manual, or with a table of rates typed by hand."""
+        from rating_engine.tariff.manual import importing
+
+        with writing(self._spec, "import") as job:
+            read = importing.import_manual(job, Path(manual))
+            return job.result(message=f"{read} {job.priced('draft')}".strip())
 
     def sql(self, stage: str = "run") -> str:
         """The SQL of a stage. It is run and rolled back, since it depends on the data."""

@@ -102,15 +102,37 @@ def quote(
 @app.command()
 def export(
     spec: SpecFile,
-    output: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: print SQL.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A .xlsx, .csv, .parquet or .sql file. Default: print SQL."
+        ),
+    ] = None,
     version: Version = None,
-    dialect: Annotated[str, typer.Option(help="The database that will run the SQL.")] = "duckdb",
+    grid: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FACTOR", help="Write premiums over these factors. Numeric: NAME=X,Y."
+        ),
+    ] = None,
+    dialect: Annotated[str | None, typer.Option(help="The database that will run the SQL.")] = None,
     table: Annotated[str | None, typer.Option(help="The table that the SQL prices.")] = None,
     json: Json = False,
 ) -> None:
-    """Write a version as one standalone SELECT."""
-    result = Project(spec).export(output, version=version, dialect=dialect, table=table)
+    """Write a version as a rate manual, a table of rates, a grid of premiums or SQL."""
+    project = Project(spec)
+    result = project.export(output, version=version, grid=grid or (), dialect=dialect, table=table)
     if output or json:
         show(result, json)
     else:
         print(result.message)
+
+
+@app.command("import")
+def import_(
+    spec: SpecFile,
+    manual: Annotated[Path, typer.Argument(metavar="FILE", help="A .xlsx or .csv file.")],
+    json: Json = False,
+) -> None:
+    """Replace the draft with an edited manual, or with rates typed by hand."""
+    show(Project(spec).import_(manual), json)

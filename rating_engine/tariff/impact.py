@@ -1,11 +1,10 @@
 """What a tariff would do to the book, against another version or the premium charged now."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 from rating_engine.engines.base import Row
-from rating_engine.engines.sources import Source, fold
+from rating_engine.engines.sources import Source
 from rating_engine.engines.sql import Sql, fragment, subquery
 from rating_engine.errors import InputError
 from rating_engine.experience.factors import Factor
@@ -29,7 +28,7 @@ def measure(job: Job, version: int | str | None, against: int | str | None) -> R
         raise InputError("The draft prices nothing. Add [coverages.NAME] and run again.")
     job.step("Pricing the book both ways")
     proposed = Pricer(tariff, book.source, number)
-    source = replace(book.source, expected={fold(c): kind for c, kind in tariff.columns.items()})
+    source = proposed.source
     factors = list({part.factor.name: part.factor for part in proposed.factors}.values())
     factors = [_banded(source, factor) for factor in factors]
     keep = {**book.keys, **{f"factor_{i}": _code(source, f) for i, f in enumerate(factors)}}

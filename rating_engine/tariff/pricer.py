@@ -61,8 +61,8 @@ class Pricer:
         self, tariff: Tariff, source: Source, version: int | None = None, prefix: str = "input"
     ) -> None:
         self.tariff, self.version, self._prefix = tariff, version, prefix
-        expected = {fold(name): kind for name, kind in tariff.columns.items()}
-        self._source = replace(source, expected=expected)
+        expected = {fold(name): kind for name, kind in tariff.columns.items() if kind != "any"}
+        self.source = replace(source, expected=expected)
         # What the tariff reads, as expressions over the source, and the columns behind them.
         self.inputs: dict[str, Sql] = {}
         self.columns: dict[str, Kind] = {}
@@ -80,7 +80,7 @@ class Pricer:
         """The priced source. `keep` has expressions over it to carry along."""
         columns = {**keep, **self.inputs} or {"_nothing": Sql("null")}
         return self.over(
-            subquery("sources/select", source=self._source.relation, columns=columns), list(keep)
+            subquery("sources/select", source=self.source.relation, columns=columns), list(keep)
         )
 
     def over(self, relation: Sql, keep: Sequence[str]) -> Sql:
@@ -107,8 +107,8 @@ class Pricer:
 
     def _read(self, text: str, key: str, want: Want) -> Sql:
         where = "" if self.version is None else f" of version {self.version}"
-        bound = self._source.bind(text, key + where, want)
-        self.columns |= {column: self._source.columns[column] for column in bound.columns}
+        bound = self.source.bind(text, key + where, want)
+        self.columns |= {column: self.source.columns[column] for column in bound.columns}
         for name, unreadable in bound.unreadable.items():
             self._unreadable.setdefault(name.strip('"'), unreadable)
         return self._input(bound.sql)

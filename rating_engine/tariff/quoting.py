@@ -49,8 +49,11 @@ def _source(job: Job, texts: Mapping[str, str | None], expected: Mapping[str, Ki
     values: dict[str, object] = {
         name: fragment("values.text", text) for name, text in texts.items()
     }
+    untyped = {fold(name) for name, kind in expected.items() if kind == "any"}
     for name, text in texts.items():
-        if text and fold(name) in numeric and (number := as_number(text)) is not None:
+        is_code = re.match(r"\s*0\d", text or "")
+        is_numeric = fold(name) in numeric or (fold(name) in untyped and not is_code)
+        if text and is_numeric and (number := as_number(text)) is not None:
             is_whole = re.fullmatch(r"\s*-?\d{1,18}\s*", text)
             values[name], kinds[name] = (int(text), "integer") if is_whole else (number, "number")
     relation = subquery("tariff/one_risk", columns=values or {"_nothing": None})

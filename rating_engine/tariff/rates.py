@@ -8,6 +8,8 @@ from statistics import NormalDist
 
 from rating_engine.experience.factors import Factor
 
+LINKS = ("log", "identity", "logit", "probit", "inverse", "inverse_square")
+
 
 @dataclass(frozen=True)
 class Rate:

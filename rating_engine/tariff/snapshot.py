@@ -31,9 +31,8 @@ def write(job: Job) -> Path:
         folder.mkdir(parents=True)
         for view in job.warehouse.views():
             if view != "experience":  # as large as the policies, and no dashboard's business
-                job.engine.run(
-                    "engines/duckdb/to_parquet", view=view, path=folder / f"{view}.parquet"
-                )
+                relation, path = job.engine.staged(view), folder / f"{view}.parquet"
+                job.engine.run("engines/duckdb/to_parquet", relation=relation, path=path)
         previous = link.resolve()
         if link.is_dir() and not link.is_symlink():
             link.rmdir()

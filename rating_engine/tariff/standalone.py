@@ -19,11 +19,11 @@ def _pricer(job: Job, tariff: Tariff, version: int | None, relation: Sql) -> Pri
     return Pricer(tariff, source, version)
 
 
-def select(job: Job, version: int | None, dialect: str, table: str | None) -> str:
+def select(job: Job, tariff: Tariff, version: int | None, dialect: str, table: str | None) -> str:
     """The id of each row of a table, or else its rating columns, with its premium."""
     if dialect not in dialects.DIALECTS:
         raise InputError(f'There is no dialect "{dialect}". {suggest(dialect, dialects.DIALECTS)}')
-    spec, tariff = job.spec, versions.load(job.warehouse, version)
+    spec = job.spec
     source = spec.book if spec.book.has_source else spec.policies
     try:
         relation = expressions.parse_table(table or (source and source.table) or "policies")

@@ -63,6 +63,16 @@ class Tariff:
     # The columns that the tariff reads, with the kind that each had when it was drafted.
     columns: Mapping[str, Kind] = field(default_factory=dict)
 
+    def expressions(self) -> list[str]:
+        """Every column or expression that it reads from a policy."""
+        found = [*self.refer.values(), self.term.years, self.term.start, self.term.end]
+        found += [self.caps.previous, self.caps.renewal] if self.caps else []
+        for coverage in self.coverages.values():
+            found += [coverage.holds, coverage.sum_insured, *coverage.refer.values()]
+        for model in self.models.values():
+            found += [model.segment, *(factor.expr for factor in model.factors.values())]
+        return list(filter(None, found))
+
     @property
     def decimals(self) -> int:
         return 2 if round(self.round_to, 2) == self.round_to else 4

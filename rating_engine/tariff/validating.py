@@ -18,6 +18,13 @@ def problems(tariff: Tariff) -> list[str]:
         found += (f"the coverage {name} {problem}" for problem in _coverage(tariff, coverage))
     for name, model in tariff.models.items():
         found += (f"in {name}, {problem}" for problem in _model(model))
+    step, caps = tariff.round_to, tariff.caps
+    if not (0 < step <= 1_000_000 and round(step, 4) == step):
+        found.append("it rounds to a step that is not positive, or has more than 4 decimals")
+    if caps and not ((caps.max_rise or 0) >= 0 and 0 <= (caps.max_fall or 0) < 1):
+        found.append("its caps are negative, or allow a fall of 100%")
+    if bool(tariff.term.start) != bool(tariff.term.end):
+        found.append("its term has only one of a start and an end")
     if not 0 < tariff.base_adjustment < math.inf:
         found.append("its base adjustment is not a positive number")
     return found

@@ -176,7 +176,8 @@ def test_a_term_that_ends_before_it_starts_has_no_price(tmp_path):
 
 
 def test_caps_hold_for_renewals_and_yield_to_the_minimum(tmp_path):
-    keys = f'premium = "paid"\nrenewal = "renews"\n{COVERAGE}minimum_premium = 60\n[pricing]\nmax_rise = 0.1\nmax_fall = 0.2'
+    keys = f'premium = "paid"\nrenewal = "renews"\n{COVERAGE}minimum_premium = 60\n'
+    keys += "[pricing]\nmax_rise = 0.1\nmax_fall = 0.2"
     _, rows = priced(tmp_path, keys, paid=[80, 200, 95, 80, 20, None], renews=[1, 1, 1, 0, 1, 1])
     assert rows.premium.fillna(-1).tolist() == [88, 160, 100, 100, 60, -1]
 
@@ -185,7 +186,8 @@ def test_caps_hold_for_renewals_and_yield_to_the_minimum(tmp_path):
     ("target", "total"), [("target_total = 700", 700), ("target_loss_ratio = 0.8", 500 / 0.8 * 1.1)]
 )
 def test_the_base_rate_meets_a_target_after_caps_and_minimums(tmp_path, target, total):
-    keys = f'premium = "paid"\n{COVERAGE}minimum_premium = 190\ntax = 0.1\n[pricing]\nmax_rise = 0.1\n{target}'
+    keys = f'premium = "paid"\n{COVERAGE}minimum_premium = 190\ntax = 0.1\n'
+    keys += f"[pricing]\nmax_rise = 0.1\n{target}"
     _, rows = priced(tmp_path, keys, area=["north", "south", "south"], paid=[None, 200, None])
     assert rows.premium.tolist() == pytest.approx([209, 220, total - 429], abs=0.011)
     assert rows.pure_premium.tolist() == pytest.approx([100, 200, 200])

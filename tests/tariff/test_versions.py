@@ -31,7 +31,7 @@ DATED = (
 
 @pytest.fixture
 def two_versions(tmp_path):
-    """Version 1 charges 100 from January. Version 2 charges 110 from July, or September for renewals."""
+    """Version 1 charges 100. Version 2 charges 110 from July, or September for renewals."""
     first = project(tmp_path, DATED, policies=EXPERIENCE, book=BOOK)
     first.fit()
     first.publish("2025-01-01", note="first")

@@ -36,29 +36,42 @@ _DAMAGE = (
 )
 
 
+@contextmanager
+def opened(path: Path) -> Iterator[Any]:
+    try:
+        with path.open("rb") as file:
+            with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+                workbook = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            with closing(workbook):
+                yield workbook
+    except _DAMAGE:
+        raise InputError(
+            f"{path.name} is damaged, or is an archive other than an xlsx workbook. "
+            "Unpack it, or save it again as xlsx or CSV."
+        ) from None
+
+
+def refuse_uncalculated(sheet: Any, label: str) -> None:
+    with sheet._get_source() as xml:
+        overlap = b""
+        while chunk := xml.read(1 << 20):
+            if b"<f" in overlap + chunk and (found := _UNCALCULATED.search(overlap + chunk)):
+                raise InputError(
+                    f"{label}: the formula in {found[1].decode()} has never been "
+                    "calculated. Open the workbook in a spreadsheet program and save it."
+                )
+            overlap = chunk[-10_000:]
+
+
 class Sheet:
     unit = "row"
 
     def __init__(self, path: Path, name: str | None, section: str) -> None:
         self.path = path
-        with self._workbook() as workbook:
+        with opened(self.path) as workbook:
             self.name = self._choose(workbook.worksheets, name, section)
             self.label = f'{path.name}, sheet "{self.name}"'
-            self._refuse_uncalculated(workbook[self.name])
-
-    @contextmanager
-    def _workbook(self) -> Iterator[Any]:
-        try:
-            with self.path.open("rb") as file:
-                with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-                    workbook = openpyxl.load_workbook(file, read_only=True, data_only=True)
-                with closing(workbook):
-                    yield workbook
-        except _DAMAGE:
-            raise InputError(
-                f"{self.path.name} is damaged, or is an archive other than an xlsx workbook. "
-                "Unpack it, or save it again as xlsx or CSV."
-            ) from None
+            refuse_uncalculated(workbook[self.name], self.label)
 
     def _choose(self, sheets: list[Any], name: str | None, section: str) -> str:
         titles: list[str] = [sheet.title for sheet in sheets]
@@ -78,19 +91,8 @@ class Sheet:
             )
         return tables[0] if tables else str(visible[0].title)
 
-    def _refuse_uncalculated(self, sheet: Any) -> None:
-        with sheet._get_source() as xml:
-            overlap = b""
-            while chunk := xml.read(1 << 20):
-                if b"<f" in overlap + chunk and (found := _UNCALCULATED.search(overlap + chunk)):
-                    raise InputError(
-                        f"{self.label}: the formula in {found[1].decode()} has never been "
-                        "calculated. Open the workbook in a spreadsheet program and save it."
-                    )
-                overlap = chunk[-10_000:]
-
     def records(self) -> Iterator[Record]:
-        with self._workbook() as workbook:
+        with opened(self.path) as workbook:
             yield from _records(workbook[self.name])
 
 

@@ -1,1 +1,1 @@
-copy (select * from {{ schema }}.{{ view | name }}) to {{ path }} (format parquet)
+copy (select * from {{ relation }}) to {{ path }} (format parquet)

@@ -1,0 +1,1 @@
+"""Rate manuals: a tariff as files that people read, edit and type."""

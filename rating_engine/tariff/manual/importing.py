@@ -1,0 +1,65 @@
+"""Reads a manual into the draft, with the checks of `publish`."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+
+from rating_engine import limits
+from rating_engine.engines import expressions
+from rating_engine.engines.sources import fold
+from rating_engine.errors import InputError, listed
+from rating_engine.job import Job
+from rating_engine.tariff import draft, validating
+from rating_engine.tariff.book import has_book
+from rating_engine.tariff.manual import lines, listing, reading
+from rating_engine.tariff.tariff import Tariff
+
+
+def import_manual(job: Job, path: Path) -> str:
+    """Replaces the draft, and returns a sentence on what was read."""
+    try:
+        if path.stat().st_size > limits.MANUAL_BYTES:
+            raise InputError(
+                f"{path.name} is larger than the {limits.MANUAL_BYTES:,} bytes that a manual may "
+                "have. Give the table of rates, not the policies or a full grid."
+            )
+        digest = hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    job.step(f"Reading {path.name}")
+    tariff, rules = _tariff(job, path)
+    used = {name for c in tariff.coverages.values() for name in (*c.models, *c.adjustments)}
+    if unused := [name for name in tariff.models if name not in used]:
+        job.warn(f"No coverage uses {listed(unused)}, so the draft leaves it out.")
+    tariff = replace(tariff, models={n: model for n, model in tariff.models.items() if n in used})
+    if problems := validating.problems(tariff):
+        raise InputError(f"{path.name} cannot be imported: {'; '.join(problems[:10])}. Correct it.")
+    if not has_book(job.spec):
+        tariff = _with_columns(tariff)
+    job.warehouse.delete("_balance")
+    warnings = draft.store(job, draft.Draft(tariff, path.name, job.spec.tariff_fingerprint, digest))
+    job.keep_warnings("draft", "tariff", warnings)
+    count = sum(len(term.rates) for model in tariff.models.values() for term in model.terms)
+    return f"The draft now has the {count:,} rates of {path.name}, under the rules of {rules}."
+
+
+def _tariff(job: Job, path: Path) -> tuple[Tariff, str]:
+    pages = lines.read(path)
+    if (sorted_pages := reading.sort_pages(pages))["models"] or sorted_pages["rules"]:
+        return reading.tariff(path.name, sorted_pages), "the same file"
+    found = [table for page in pages if (table := listing.find(page)) and table.rows]
+    if len(found) != 1:
+        raise InputError(
+            f"{path.name} has {len(found)} tables of rates, and must have one: with the columns "
+            "term, level and relativity, and for bands lower and upper. Or start from a manual "
+            "that `export` wrote."
+        )
+    return listing.tariff(job, found[0])
+
+
+def _with_columns(tariff: Tariff) -> Tariff:
+    """With no book to look at, the columns are known only by name."""
+    known = {fold(name) for name in tariff.columns}
+    names = [name for text in tariff.expressions() for name in expressions.column_names(text)]
+    new = {fold(name): name for name in names if fold(name) not in known}
+    return replace(tariff, columns={**tariff.columns, **dict.fromkeys(new.values(), "any")})
