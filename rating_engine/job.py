@@ -42,7 +42,9 @@ class Job:
             if (source := getattr(self.spec, section)) is None:
                 raise self.spec.error(f"This command needs a [{section}] section. Add one.")
             self.step(f"Reading the {section}")
-            self._sources[section] = open_source(self.engine, section, source)
+            opened = self._sources[section] = open_source(self.engine, section, source)
+            self.warnings += opened.reading.told
+            opened.reading.tell = self.warn
         return self._sources[section]
 
     def step(self, doing: str) -> None:

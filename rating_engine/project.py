@@ -46,6 +46,13 @@ class Project:
         tables = {name: result[name] for name in ("models", "balance")}
         return Result(tables, demo.summary(spec, rerated.message), result.warnings)
 
+    @classmethod
+    def init(cls, file: Location, output: Location | None = None, **settings: object) -> Result:
+        """Write a starter spec for a data file. `settings`, such as `sheet`, say how to read it."""
+        from rating_engine import starter
+
+        return starter.write(Path(file), None if output is None else Path(output), settings)
+
     def run(self) -> Result:
         """Do everything that the spec declares, through to the draft premiums."""
         from rating_engine import pipeline

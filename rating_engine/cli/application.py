@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from rating_engine.errors import InputError
+
 app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
@@ -20,6 +22,19 @@ AsOf = Annotated[
 ]
 Note = Annotated[str | None, typer.Option(help="Why, for the record.")]
 Version = Annotated[str | None, typer.Option(metavar="N", help='A version\'s number, or "draft".')]
+
+
+def pairs(arguments: list[str] | None, what: str) -> dict[str, str]:
+    """Arguments of the form NAME=VALUE, where each name is a `what`."""
+    found = {}
+    for pair in arguments or ():
+        name, equals, value = pair.partition("=")
+        if not (name and equals) or name in found:
+            raise InputError(
+                f'Cannot use "{pair}". Give each {what} once, as {what.upper()}=VALUE.'
+            )
+        found[name] = value
+    return found
 
 
 def _print_release(asked: bool) -> None:

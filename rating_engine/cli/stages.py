@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from rating_engine.cli.application import Json, SpecFile, app
+from rating_engine.cli.application import Json, SpecFile, app, pairs
 from rating_engine.cli.output import show, show_json
 from rating_engine.cli.progress import pause
+from rating_engine.errors import InputError
 from rating_engine.project import Project
 
 
@@ -20,6 +21,31 @@ def demo(
 ) -> None:
     """Build and price a synthetic portfolio."""
     show(Project.demo(folder), json)
+
+
+@app.command()
+def init(
+    file: Annotated[Path, typer.Argument(help="The policies: CSV, xlsx or Parquet.")],
+    settings: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[KEY=VALUE]...", help="How to read it, such as sheet=Policies."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="SPEC", help="Default: the file's name with .toml, here.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Write a starter spec for a data file, and say what was guessed."""
+    given = {key: _setting(key, value) for key, value in pairs(settings, "key").items()}
+    if given.keys() & {"file", "output"}:
+        raise InputError("Give the file first, and the spec's name with --output.")
+    show(Project.init(file, output, **given), json)
+
+
+def _setting(key: str, value: str) -> object:
+    if key in ("missing_values", "text_columns"):
+        return value.split(",")
+    return int(value) if key in ("header_line", "footer_rows") and value.isdecimal() else value
 
 
 @app.command()

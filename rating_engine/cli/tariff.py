@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from rating_engine.cli.application import AsOf, Json, Note, SpecFile, Version, app
+from rating_engine.cli.application import AsOf, Json, Note, SpecFile, Version, app, pairs
 from rating_engine.cli.output import show, show_json, show_text, table
-from rating_engine.errors import InputError, RatingError
+from rating_engine.errors import RatingError
 from rating_engine.project import Project
 
 
@@ -83,13 +83,7 @@ def quote(
     json: Json = False,
 ) -> None:
     """Price one risk, and show each step. Exits 1 if it has no price."""
-    risk = {}
-    for pair in columns or ():
-        name, equals, value = pair.partition("=")
-        if not (name and equals) or name in risk:
-            raise InputError(f'Cannot use "{pair}". Give each column once, as COLUMN=VALUE.')
-        risk[name] = value
-    priced = Project(spec).quote(risk, version=version, as_of=as_of)
+    priced = Project(spec).quote(pairs(columns, "column"), version=version, as_of=as_of)
     rates = "the draft" if priced.version is None else f"version {priced.version}"
     if json:
         show_json(asdict(priced))

@@ -25,11 +25,12 @@ class Reading:
     bad_values: dict[str, Message] = field(default_factory=dict)
     # The warnings given so far.
     told: list[str] = field(default_factory=list)
+    tell: Callable[[str], None] = log.warning
 
     def warn(self, message: str) -> None:
         if message not in self.told:
             self.told.append(message)
-            log.warning(message)
+            self.tell(message)
 
     def use(self, column: str) -> str | None:
         """Tell the user about a column. Returns the reason why it cannot be used, if any."""

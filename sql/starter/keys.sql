@@ -1,0 +1,2 @@
+select count(*) as different
+from (select distinct {{ columns | map("name") | join }} from {{ source }} as source)
