@@ -20,7 +20,8 @@ BRIEF = {
     "reconciliation": "source status reason row_count exposure claim_count claim_amount",
     "one_way": "factor level exposure claim_count frequency severity pure_premium",
     "two_way": "factor level exposure claim_count frequency severity pure_premium",
-    "models": "model method family observations parameters deviance aic dispersion converged",
+    "models": "model method family observations parameters deviance aic dispersion theta "
+    "overdispersion_p_value zero_inflation total_loss_share power trend_factor converged",
     "coefficients": "model term level estimate std_error p_value sign_agrees note",
     "claim_size_fits": "name level curve fit claims mean std_dev distance recorded_share",
     "deductibles": "name level deductible survival expected_payment relativity discount "
