@@ -59,7 +59,10 @@ class Project:
 
         with writing(self._spec, "run") as job:
             pipeline.run(job)
-            return job.result("reconciliation", "models", "balance", message=job.priced("draft"))
+            views = ["reconciliation", "models", "balance"]
+            views += ["deductibles"] * bool(job.spec.deductibles)
+            views += ["bonus_malus_comparison"] * bool(job.spec.bonus_malus)
+            return job.result(*views, message=job.priced("draft"))
 
     def check(self) -> Result:
         """Account for every row of the policies and claims, and list those that are rejected."""
@@ -100,7 +103,11 @@ class Project:
 
         with writing(self._spec, "bonus-malus") as job:
             pipeline.bonus_malus(job)
-            return job.result("bonus_malus_systems", "bonus_malus_scales", "bonus_malus_comparison")
+            message = "The view bonus_malus_drift has each year's corrective coefficient."
+            if job.warehouse.rows("bonus_malus_history"):
+                message += " bonus_malus_classes has each policy's next class."
+            views = ("bonus_malus_systems", "bonus_malus_scales", "bonus_malus_comparison")
+            return job.result(*views, message=message)
 
     def impact(self, version: Version | None = None, against: Version | None = None) -> Result:
         """Compare the draft or a version with another version, or with the premium "charged"."""

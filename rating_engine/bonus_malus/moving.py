@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 
 from rating_engine import limits
 from rating_engine.bonus_malus import observed
@@ -118,7 +119,7 @@ def _replay(experience: Experience, name: str, rules: Rules, prefix: str) -> lis
     return steps
 
 
-def _history(portfolio: Portfolio, cells: list[Row]) -> list[Row]:
+def _history(portfolio: Portfolio, cells: list[Row]) -> pd.DataFrame:
     """Each period's shares, beside those of the chain for the same joiners and lengths of stay."""
     first, classes = portfolio.rules.first, portfolio.rules.classes
 
@@ -127,14 +128,14 @@ def _history(portfolio: Portfolio, cells: list[Row]) -> list[Row]:
         return np.bincount(places, [cell[measure] for cell in some], classes).astype(float)
 
     if not (joiners := [cell for cell in cells if cell["step"] == 1]):
-        return []
+        return pd.DataFrame()
     start = portfolio.book_with(total(joiners) / total(joiners).sum())
     years = portfolio.years(start, exposure=total(cells, "exposure").sum() / total(cells).sum())
     expected = [book.sum(axis=0) for _, book in islice(years, max(c["step"] for c in cells))]
     by_period = defaultdict(list)
     for cell in cells:
         by_period[cell["period"]].append(cell)
-    rows: list[Row] = []
+    frames = []
     for period in sorted(by_period, key=lambda period: natural_order(period or "")):
         own = by_period[period]
         size = total(own).sum()
@@ -147,10 +148,8 @@ def _history(portfolio: Portfolio, cells: list[Row]) -> list[Row]:
             "projected_share": sum(c["policies"] * expected[c["step"] - 1] for c in own) / size,
             "next_share": total(own, by="next_class") / size,
         }
-        for values in zip(*columns.values(), strict=True):
-            row = dict(zip(columns, values, strict=True))
-            rows.append({"position": len(rows), "period": period, **row})
-    return rows
+        frames.append(pd.DataFrame(columns | ({"period": period} if period else {})))
+    return pd.concat(frames, ignore_index=True).reset_index(names="position")
 
 
 def _warnings(cells: list[Row], *, is_recorded: bool) -> list[str]:

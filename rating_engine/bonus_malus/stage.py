@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import pandas as pd
+
 from rating_engine.bonus_malus import moving, observed
 from rating_engine.bonus_malus.design import Design
 from rating_engine.bonus_malus.portfolio import Portfolio
@@ -41,8 +43,6 @@ def design_all(job: Job, experience: Experience | None) -> dict[str, Portfolio]:
 
 
 def _store(job: Job, name: str, design: Design) -> None:
-    import pandas as pd
-
     frames = defaultdict(list)
     for part, block in design.blocks():
         frames[part].append(pd.DataFrame({k: v for k, v in block.items() if v is not None}))

@@ -6,6 +6,7 @@ from rating_engine.deductibles import stage
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import number_text
 from rating_engine.tariff import choices
+from rating_engine.tariff.book import open_book
 from rating_engine.tariff.rates import Rate, RateModel, RateTerm
 from rating_engine.tariff.tariff import Tariff
 
@@ -21,6 +22,7 @@ def attach(experience: Experience, tariff: Tariff) -> tuple[Tariff, list[str]]:
     for coverage, choice in chosen.items():
         key, section = f"coverages.{coverage}.deductible", spec.deductibles[choice.table]
         name = f"{coverage}_deductible"
+        open_book(job).source.bind(choice.column, f"{key}.column")
         amounts = [number_text(amount) for amount in section.deductibles]
         factor = choices.factor(spec, name, choice.column, amounts)
         by = experience.factors([section.by] if section.by else [])

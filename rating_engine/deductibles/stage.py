@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from rating_engine import limits
 from rating_engine.deductibles import claims
 from rating_engine.deductibles.fitting import NoFit
@@ -78,8 +80,6 @@ def _fit(experience: Experience, name: str) -> tuple[ByLevel, list[str]]:
 
 
 def _store(job: Job, name: str, tables: ByLevel) -> None:
-    import pandas as pd
-
     parts = {
         level: (table.rows, [{"run": job.run, "pooled": False, **table.fit}], table.chart)
         for level, table in tables.items()
