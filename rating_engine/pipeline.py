@@ -5,11 +5,12 @@ from collections.abc import Callable
 from rating_engine.bonus_malus import stage as scales
 from rating_engine.deductibles import stage as deducting
 from rating_engine.experience import check as checking
+from rating_engine.experience import sampling
 from rating_engine.experience import tables as tabulating
 from rating_engine.experience.dataset import Experience
 from rating_engine.job import Job
 from rating_engine.models import fitting
-from rating_engine.tariff import drafting, impact, rerating
+from rating_engine.tariff import drafting, impact, indication, rerating
 
 
 def checked(job: Job) -> Experience:
@@ -25,7 +26,15 @@ def check(job: Job) -> Experience:
 
 
 def tables(job: Job) -> None:
-    tabulating.build(checked(job))
+    experience = checked(job)
+    tabulating.build(experience)
+    indication.build(experience)
+
+
+def sample(job: Job) -> None:
+    if not job.spec.sample:
+        raise job.spec.error("There is no sample to draw. Add a [sample] section.")
+    sampling.store(checked(job))
 
 
 def fit(job: Job, model: str | None = None) -> None:
@@ -60,6 +69,8 @@ def run(job: Job) -> None:
         return _deductibles_and_scales(job, None)
     experience = check(job)
     tabulating.build(experience)
+    indication.build(experience)
+    sampling.store(experience)
     fitting.fit_and_store(experience, job.spec.models)
     _deductibles_and_scales(job, experience)
     if job.spec.models:
@@ -71,6 +82,7 @@ STAGES: dict[str, Callable[[Job], object]] = {
     "run": run,
     "check": check,
     "tables": tables,
+    "sample": sample,
     "fit": fit,
     "deductibles": deductibles,
     "bonus-malus": bonus_malus,

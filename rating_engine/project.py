@@ -62,6 +62,7 @@ class Project:
             views = ["reconciliation", "models", "balance"]
             views += ["deductibles"] * bool(job.spec.deductibles)
             views += ["bonus_malus_comparison"] * bool(job.spec.bonus_malus)
+            views += ["indication"] * bool(job.spec.indication)
             return job.result(*views, message=job.priced("draft"))
 
     def check(self) -> Result:
@@ -70,15 +71,25 @@ class Project:
 
         with writing(self._spec, "check") as job:
             pipeline.check(job)
-            return job.result("reconciliation")
+            return job.result("reconciliation", "cost_steps")
 
     def tables(self) -> Result:
-        """Build the one-way and two-way tables."""
+        """Build the one-way and two-way tables, the ratio indices and the rate indication."""
         from rating_engine import pipeline
 
         with writing(self._spec, "tables") as job:
             pipeline.tables(job)
-            return job.result("one_way", "two_way")
+            indices = ("one_way_indices", "index_trends", "index_correlations")
+            return job.result("one_way", "two_way", *indices, "indication")
+
+    def sample(self) -> Result:
+        """Size a stratified sample of the experience, and draw it."""
+        from rating_engine import pipeline
+
+        with writing(self._spec, "sample") as job:
+            pipeline.sample(job)
+            message = "The view `sampled_policies` lists the rows drawn."
+            return job.result("sample_design", "sample_strata", message=message)
 
     def fit(self, model: str | None = None) -> Result:
         """Fit one model or all of them, and replace the draft."""

@@ -19,7 +19,7 @@ from rating_engine.bonus_malus.chain import Floats
 from rating_engine.bonus_malus.portfolio import Portfolio
 from rating_engine.bonus_malus.rules import Rules
 from rating_engine.engines.base import Row
-from rating_engine.engines.sql import Sql, fragment, render
+from rating_engine.engines.sql import Sql, fragment, quoted, render, subquery
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import natural_order
 from rating_engine.job import Job
@@ -89,9 +89,13 @@ def _replay(experience: Experience, name: str, rules: Rules, prefix: str) -> lis
     if column := _recorded(experience, name):
         recorded = experience.source.bind(column, f"bonus_malus.{name}.column", "level").sql
     extra = {**keys, "recorded": recorded}
+    extra |= {"term_start": quoted("_start")} if rows.is_dated else {}
+    policies = everyone.policies((), coverage_of_system(spec, name), extra, costs=False)
+    if rows.is_dated:  # a class moves once a year, however many rows the year is split into
+        policies = subquery("experience/policy_years", policies=policies, id=keys)
     query = render(
         "bonus_malus/periods",
-        policies=everyone.policies((), coverage_of_system(spec, name), extra, costs=False),
+        policies=policies,
         id=keys,
         has_period=bool(rows.columns["period"]),
         factor=observed.class_factor(spec, name, "recorded"),

@@ -18,6 +18,9 @@ _MOST_ROWS = 120
 # The columns worth a terminal's width. JSON, and the views, have them all.
 BRIEF = {
     "reconciliation": "source status reason row_count exposure claim_count claim_amount",
+    "cost_steps": "coverage period recorded_cost recoveries development inflation excess "
+    "modelled_cost cap",
+    "indication": "period rates exposure current_premium future_cost loss_ratio change",
     "one_way": "factor level exposure claim_count frequency severity pure_premium",
     "two_way": "factor level exposure claim_count frequency severity pure_premium",
     "models": "model method family observations parameters deviance aic dispersion theta "

@@ -62,8 +62,14 @@ def check(spec: SpecFile, json: Json = False) -> None:
 
 @app.command()
 def tables(spec: SpecFile, json: Json = False) -> None:
-    """Build the one-way and two-way tables."""
+    """Build the one-way and two-way tables, the ratio indices and the rate indication."""
     show(Project(spec).tables(), json)
+
+
+@app.command()
+def sample(spec: SpecFile, json: Json = False) -> None:
+    """Size a stratified sample of the experience, and draw it."""
+    show(Project(spec).sample(), json)
 
 
 @app.command()

@@ -43,7 +43,9 @@ def read(experience: Experience, name: str) -> Sample:
         raise spec.error(f"{key}.percentages needs the sum insured. Add policies.sum_insured.")
 
     def number(setting: str) -> Sql | None:
-        return experience.policy_rows.number(getattr(section, setting), f"{key}.{setting}")
+        """A term that the claims were recorded under, which must move as they do."""
+        amount = experience.policy_rows.number(getattr(section, setting), f"{key}.{setting}")
+        return amount and experience.at_future_level(amount, coverage)
 
     factors = experience.factors([section.by] if section.by else [])
     terms = {
@@ -52,7 +54,7 @@ def read(experience: Experience, name: str) -> Sample:
     }
     cells = experience.engine.arrays(
         "deductibles/cells",
-        claims=experience.claims(factors, coverage, terms),
+        claims=experience.uncapped().claims(factors, coverage, terms),
         by_level=bool(factors),
         is_net=bool(section.net_of),
         needs_sum_insured=bool(section.percentages),

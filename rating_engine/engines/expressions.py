@@ -6,7 +6,7 @@ import sqlglot
 from sqlglot import exp
 
 from rating_engine import limits
-from rating_engine.engines.sql import Sql
+from rating_engine.engines.sql import Sql, fragment
 
 # A version must price a policy the same on every day and in every book.
 _UNREPEATABLE = (
@@ -89,14 +89,24 @@ def column_names(text: str) -> list[str]:
     return [".".join(part.name for part in column.parts) for column in columns]
 
 
-def compile_expression(text: str, column: Callable[[str], Sql]) -> Sql:
-    """An expression in brackets, with each column replaced by what `column` returns for it."""
+def compile_expression(
+    text: str, column: Callable[[str], Sql], date: Callable[[Sql], Sql] = Sql
+) -> Sql:
+    """An expression in brackets, with each column replaced by what `column` returns for it.
+
+    `date` converts each argument of our own function `age_at`.
+    """
     tree = exp.Paren(this=parse_expression(text))
     for node in reversed(list(tree.walk())):  # children before their parents
         node.pop_comments()  # the user's go, and those that `column` writes stay
         if isinstance(node, exp.Column):
             name = ".".join(part.name for part in node.parts)
             node.replace(sqlglot.parse_one(column(name), dialect="duckdb"))
+        elif isinstance(node, exp.Anonymous) and node.name.lower() == "age_at":
+            if len(node.expressions) != 2:
+                raise BadSql("needs two dates in age_at. Write age_at(date_of_birth, start_date).")
+            dates = [date(Sql(argument.sql("duckdb"))) for argument in node.expressions]
+            node.replace(sqlglot.parse_one(fragment("earning.age_at", *dates), dialect="duckdb"))
         elif isinstance(node, exp.Ln):
             node.set("this", _only_if(node.this, exp.GT))
         elif isinstance(node, exp.Log):

@@ -115,15 +115,18 @@ class Source:
     def read(self, text: str, key: str, want: Want = "raw") -> Sql:
         """As `bind`, but a value that cannot be converted is an error."""
         bound = self._convert(text, key, want)
-        for unreadable in bound.unreadable.values():
-            raw = self._bind(text, key).sql
+        for name, unreadable in bound.unreadable.items():
+            # A column that fails inside an expression is a date that `age_at` cannot read.
+            is_inside = name != text and name in self.columns
+            raw = quoted(name) if is_inside else self._bind(text, key).sql
+            what, needs = (name, "needs a date") if is_inside else (text, f"must be a {want}")
             for row in self.engine.rows(
                 "sources/first_unreadable", source=self.relation, value=raw, unreadable=unreadable
             ):
                 if strays := self.reading.strays(bound.columns):
-                    raise self._error(f"{key} must be a {want}. {strays}")
+                    raise self._error(f"{key} {needs}. {strays}")
                 raise self._error(
-                    f'{key} must be a {want}, and "{text}" in {self.label} holds '
+                    f'{key} {needs}, and "{what}" in {self.label} holds '
                     f'"{row["value"]}". Correct the value, or convert it in an expression.'
                 )
         return bound.sql
@@ -147,11 +150,19 @@ class Source:
             unreadable[found] = fragment("values.unreadable", quoted(found), converted)
             return converted
 
+        def date(argument: Sql) -> Sql:
+            kind = self._kind(argument, columns, f'{key} = "{text[:200]}"')
+            converted = fragment("values.as_date", argument, kind)
+            if kind != "date":
+                name = next((c for c in columns if quoted(c) in argument), argument)
+                unreadable.setdefault(name, fragment("values.unreadable", argument, converted))
+            return converted
+
         try:
             inner = text[1:-1].replace('""', '"')
             if text == quoted(inner):
                 return replace(self._bind(self.column(inner, key), key), text=text)
-            sql = expressions.compile_expression(text, reference)
+            sql = expressions.compile_expression(text, reference, date)
         except expressions.BadSql as problem:
             if re.fullmatch(r"[\w .]+", text):  # more likely a misspelt name than bad SQL
                 self.column(text, key)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from rating_engine.engines.base import Row
 from rating_engine.engines.sql import Sql, quoted, subquery
 from rating_engine.errors import listed
+from rating_engine.experience import cost_steps, earning
 from rating_engine.experience.dataset import Experience
 
 _MUCH_REJECTED = 0.05
 _EXAMPLES = 5
-_OUTSIDE = ("outside policies.where", "outside claims.where")
+_OUTSIDE = ("outside policies.where", "outside claims.where", *earning.EXPECTED)
 _MEASURES = ("row_count", "exposure", "claim_count", "claim_amount", "premium")
 
 
@@ -25,11 +26,14 @@ def check(experience: Experience) -> None:
     lines: list[Row] = []
     warnings = list(experience.level_warnings)
     for source, rows in judged.items():
-        totals = experience.engine.rows("experience/reconciliation", rows=rows)
+        is_dated = source == "policies" and experience.policy_rows.is_dated
+        totals = experience.engine.rows("experience/reconciliation", rows=rows, is_dated=is_dated)
+        totals += earning.unearned(experience.policy_rows) if is_dated else []
         lines += _statement(source, totals)
         warnings += _rejection_warnings(experience, source, totals)
     for coverage in experience.measures:
         warnings += _claim_warnings(experience, coverage)
+    warnings += cost_steps.store(experience)
     job.warehouse.replace("_reconciliation", [{"position": i, **r} for i, r in enumerate(lines)])
     job.engine.stage("_rejects", subquery("experience/rejects", judged=judged))
     job.warehouse.expose("rejects", {"rejects": "_rejects"}, {})
@@ -45,7 +49,7 @@ def store(experience: Experience) -> None:
     policies = experience.policies(factors, extra=ids)
     job.engine.stage("_experience", subquery("experience/stored", policies=policies))
     taken = {"period", "exposure", "claim_count", "claim_amount", "premium", "sum_insured"}
-    names = _distinct([*id_columns, *(factor.name for factor in factors)], taken)
+    names = distinct([*id_columns, *(factor.name for factor in factors)], taken)
     id_names, factor_names = names[: len(ids)], names[len(ids) :]
     comments = dict.fromkeys(id_names, "The policy's id.")
     comments |= dict.fromkeys(factor_names, "The row's level of this factor, or its value.")
@@ -58,7 +62,7 @@ def store(experience: Experience) -> None:
     )
 
 
-def _distinct(names: Sequence[str], taken: set[str]) -> list[str]:
+def distinct(names: Sequence[str], taken: set[str]) -> list[str]:
     """Column names that differ from each other in any letter case, and within 63 bytes."""
     found = []
     for name in names:
@@ -77,6 +81,10 @@ def _require_unique_keys(experience: Experience) -> None:
     keys, names = [quoted(name) for name in rows.id], list(rows.id)
     if rows.keys:  # as claims see them, so that no claim can match two rows
         keys[:] = rows.keys[: len(keys)]
+    if rows.is_dated:
+        earning.require_no_overlap(spec, rows, keys)
+        if not experience.claim_rows or experience.claim_rows.is_dated:
+            return
     period = rows.columns["period"]
     matches_without_period = bool(period) and len(rows.keys) == len(rows.id)
     if isinstance(period, Sql) and not matches_without_period:
@@ -90,8 +98,8 @@ def _require_unique_keys(experience: Experience) -> None:
     )
     if repeated:
         fix = (
-            "Add claims.period, so that each claim finds one row."
-            if matches_without_period
+            f"Add claims.{'date' if rows.is_dated else 'period'}, so that each claim finds one row."
+            if matches_without_period or rows.is_dated
             else "Add the columns that tell the rows apart to policies.id, set policies.period, "
             "or remove the repeats."
         )
@@ -109,7 +117,8 @@ def repeats(rows: Sequence[Row]) -> str:
 
 def _judged_policies(experience: Experience) -> Sql:
     rows = experience.policy_rows
-    return subquery("experience/judged_policies", rows=rows, measures=experience.measures[None])
+    judged = subquery("experience/judged_policies", rows=rows, measures=experience.measures[None])
+    return subquery("experience/judged_terms", pieces=judged) if rows.is_dated else judged
 
 
 def _judged_claims(experience: Experience) -> Sql:
@@ -142,6 +151,8 @@ def _rejection_warnings(experience: Experience, source: str, totals: Sequence[Ro
     reasons = "; ".join(f"{row['reason']} ({row['row_count']:,})" for row in rejected)
     if source == "policies" and len(rejected) == len(meant):
         cause = f"every row is rejected: {reasons}" if rejected else "it has no rows to use"
+        if aside := [row["reason"] for row in totals if row["reason"] in earning.EXPECTED]:
+            cause += f" ({'; '.join(aside)})"
         raise experience.spec.error(
             f"There is no experience in {experience.source.label}, because {cause}. Check "
             "[policies], and give `missing` to factors that have empty values."
@@ -163,12 +174,16 @@ def _claim_warnings(experience: Experience, coverage: str | None) -> list[str]:
     warnings = []
     if measures.count and measures.has_costs:
         row = experience.engine.row(
-            "experience/agreement", policies=experience.policies((), coverage)
+            "experience/agreement",
+            policies=experience.uncapped().policies((), coverage),
+            counts_nil=experience.spec.costs.nil_claims == "count",
         )
         if row["disagreeing"]:
             counted, costed = row["claim_count"], row["costed_claims"]
             effect = ""
-            if costed and counted != costed:
+            if costed > counted or (
+                0 < costed < counted and experience.spec.costs.nil_claims != "count"
+            ):
                 direction = "overstate" if counted > costed else "understate"
                 effect = (
                     f" Frequency times severity will {direction} the cost by "
@@ -186,7 +201,7 @@ def _claim_warnings(experience: Experience, coverage: str | None) -> list[str]:
             )
     if coverage and measures.holds and (measures.claims or measures.amount or measures.count):
         outside = experience.engine.row(
-            "experience/agreement", policies=experience.not_holding(coverage)
+            "experience/agreement", policies=experience.not_holding(coverage), counts_nil=False
         )
         claims = max(outside["claim_count"] or 0, outside["costed_claims"] or 0)
         if claims and measures != experience.measures[None].held_by(measures.holds):

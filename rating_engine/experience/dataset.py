@@ -2,10 +2,13 @@
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Self
+from dataclasses import replace
+from typing import Literal, Self
 
+from rating_engine import limits
 from rating_engine.engines.sql import Sql, fragment, quoted, subquery
 from rating_engine.experience import levels
+from rating_engine.experience.costs import Treatment, by_period
 from rating_engine.experience.factors import Factor
 from rating_engine.experience.rows import bind_claims, bind_measures, bind_policies
 from rating_engine.job import Job
@@ -19,7 +22,7 @@ class Experience:
     `policies` and `claims` return subqueries with the columns period, exposure, premium,
     sum_insured, claim_count, costed_claims (the claims behind claim_amount), claim_amount,
     factor_0, factor_1... (the codes of the factors asked for), and any `extra` expressions over
-    `source`.
+    `source`. claim_amount is the cost that [costs] makes of the one recorded.
     """
 
     def __init__(self, job: Job) -> None:
@@ -34,12 +37,50 @@ class Experience:
         self.level_warnings: list[str] = []
         self._factors: dict[str, Factor] = {}
         self._restrictions: list[Sql] = []
+        # The restrictions on the rows that a quantile cap is learned from.
+        self._training: tuple[Sql, ...] = ()
+        self._basis: Literal["modelled", "uncapped", "net"] = "modelled"
+        # Copies share these, so each is found once.
+        self._levels: dict[str, Treatment] = {}
+        self._caps: dict[tuple[str | None, tuple[Sql, ...]], float | None] = {}
+        self.found: dict[str, object] = {}
 
-    def restrict(self, condition: Sql) -> Self:
-        """Only the policies that meet a condition over `source`, and their claims."""
+    def restrict(self, condition: Sql, *, learn_cap: bool = True) -> Self:
+        """Only the policies that meet a condition over `source`, and their claims.
+
+        A quantile cap is learned again from these rows alone, unless `learn_cap` is false.
+        """
         restricted = copy.copy(self)
         restricted._restrictions = [*self._restrictions, condition]
+        if learn_cap:
+            restricted._training = (*self._training, condition)
         return restricted
+
+    def whole(self) -> Self:
+        """Every row again, at the modelled cost."""
+        return self._with(_restrictions=[], _training=(), _basis="modelled")
+
+    def capped_like(self, training: "Experience") -> Self:
+        """These rows under the cap that other rows give, as a test set needs."""
+        return self._with(_training=training._training)
+
+    def uncapped(self) -> Self:
+        """With costs developed and inflated, and before any large-loss cap."""
+        return self._with(_basis="uncapped")
+
+    def net(self) -> Self:
+        """As `uncapped`, and less recoveries: the whole cost that a premium must pay for."""
+        return self._with(_basis="net")
+
+    def at_future_level(self, amount: Sql, coverage: str | None) -> Sql:
+        """An amount over `source`, developed and inflated as its row's claims are."""
+        levels = self._period_levels(coverage).levels
+        return fragment("costs.levelled", amount, self.policy_rows.columns["period"], levels)
+
+    def _with(self, **changes: object) -> Self:
+        changed = copy.copy(self)
+        vars(changed).update(changes)
+        return changed
 
     def factors(self, names: Iterable[str]) -> list[Factor]:
         """Declared factors. A categorical one has every value of the source, used or not."""
@@ -63,10 +104,15 @@ class Experience:
         """A row per policy row. Without `costs`, claims are joined only if they must be counted."""
         measures = self.measures[coverage]
         joins = measures.claims and (costs or not measures.count)
+        treatment = None
+        if self.spec.costs.is_declared and measures.has_costs and (joins or measures.amount):
+            treatment = self.treatment(coverage)
         return subquery(
             "experience/policies",
             **self._policy_context(factors, coverage, extra),
-            claims=self._claim_rows(coverage) if joins else None,
+            claims=self._claim_rows(coverage, treatment) if joins else None,
+            treatment=treatment,
+            counts_nil=self.spec.costs.nil_claims == "count",
         )
 
     def claims(
@@ -76,20 +122,73 @@ class Experience:
         extra: Extra | None = None,
     ) -> Sql:
         """A row per claim with its policy's columns, or else per policy row that has a cost."""
-        if not self.measures[coverage].claims:
-            policies = self.policies(factors, coverage, extra)
-            has_cost = fragment("checks.positive", quoted("claim_amount"))
-            return subquery("sources/filtered", source=policies, condition=has_cost)
-        return subquery(
-            "experience/claims",
-            **self._policy_context(factors, coverage, extra),
-            claims=self._claim_rows(coverage),
-        )
+        is_treated = self.spec.costs.is_declared
+        if self.measures[coverage].claims:
+            rows = subquery(
+                "experience/claims",
+                **self._policy_context(factors, coverage, extra),
+                claims=self._claim_rows(coverage, self.treatment(coverage) if is_treated else None),
+            )
+            if not is_treated:
+                return rows
+        else:
+            rows = self.policies(factors, coverage, extra)
+        has_cost = fragment("checks.positive", quoted("claim_amount"))
+        return subquery("sources/filtered", source=rows, condition=has_cost)
+
+    def recorded_costs(self, coverage: str | None) -> Sql:
+        """As `claims`, at the cost that was read, and with nil claims and recoveries."""
+        context = self._policy_context((), coverage, None)
+        if self.measures[coverage].claims:
+            return subquery("experience/claims", **context, claims=self._claim_rows(coverage, None))
+        return subquery("experience/policies", **context, claims=None, treatment=None)
+
+    def treatment(self, coverage: str | None) -> Treatment:
+        """What [costs] does to the claims of a coverage, on these rows."""
+        levels = self._period_levels(coverage)
+        if self._basis == "modelled":
+            return replace(levels, cap=self._cap(coverage))
+        return replace(levels, is_net=self._basis == "net")
+
+    def _period_levels(self, coverage: str | None) -> Treatment:
+        section, key = self.spec.costs.of(coverage), self.spec.costs.key_of(coverage)
+        if not (section.development or section.inflates):
+            return Treatment()
+        if key not in self._levels:
+            if not self.policy_rows.columns["period"]:
+                raise self.spec.error(
+                    f"{key} develops or inflates claims by period, and the policies have none. "
+                    'Add policies.start or policies.period: for one year, period = "2024".'
+                )
+            every = self.whole()._policy_context((), None, None)["policies"]
+            rows = self.engine.rows(
+                "experience/periods", policies=every, most=limits.COST_PERIODS + 1
+            )
+            if len(rows) > limits.COST_PERIODS:
+                raise self.spec.error(
+                    f"policies.period has more than {limits.COST_PERIODS:,} values, too many for "
+                    f"{key}. Make it a year, a quarter or a month."
+                )
+            self._levels[key] = by_period(self.spec, coverage, [row["period"] for row in rows])
+        return self._levels[key]
+
+    def _cap(self, coverage: str | None) -> float | None:
+        section = self.spec.costs.of(coverage)
+        if not section.cap_quantile:
+            return section.cap
+        if (key := (coverage, self._training)) not in self._caps:
+            training = self.uncapped()._with(_restrictions=list(self._training))
+            self._caps[key] = self.engine.row(
+                "experience/cost_quantile",
+                claims=training.claims((), coverage),
+                quantile=section.cap_quantile,
+            )["cost"]
+        return self._caps[key]
 
     def not_holding(self, coverage: str) -> Sql:
         """As `policies`, for the rows that do not hold a coverage."""
         measures = self.measures[coverage]
-        others = copy.copy(self)
+        others = self.uncapped()
         others.measures = {coverage: measures.held_by(fragment("checks.not_true", measures.holds))}
         return others.policies((), coverage)
 
@@ -110,6 +209,10 @@ class Experience:
         carried = [*rows.columns, *(f"factor_{i}" for i in range(len(factors))), *(extra or ())]
         return {"policies": used, "carried": carried, "keys": len(rows.keys), "measures": measures}
 
-    def _claim_rows(self, coverage: str | None) -> Sql:
+    def _claim_rows(self, coverage: str | None, treatment: Treatment | None) -> Sql:
         chosen = self.measures[coverage].claims
-        return subquery("experience/used_claims", rows=self.claim_rows, chosen=chosen)
+        used = subquery("experience/used_claims", rows=self.claim_rows, chosen=chosen, extra={})
+        if treatment is None:
+            return used
+        context = self._policy_context((), coverage, None)
+        return subquery("experience/treated_claims", **context, claims=used, treatment=treatment)

@@ -6,9 +6,10 @@ from typing import Literal, Self
 
 from rating_engine.engines.sources import ROW_ID, Bound, Source
 from rating_engine.engines.sql import Sql, fragment, quoted
+from rating_engine.experience import earning
 from rating_engine.experience.levels import is_categorical
 from rating_engine.job import Job
-from rating_engine.spec.experience import ClaimsSpec, PoliciesSpec
+from rating_engine.spec.experience import ClaimsSpec, CostsSpec, PoliciesSpec
 from rating_engine.spec.pricing import CoverageSpec
 
 _ORDINARY_NUMBERS = ("integer", "number")
@@ -28,6 +29,10 @@ class Rows:
     rules: dict[str, Sql] = field(default_factory=dict)
     # How many of the rules, from the first, say which rows the user meant to give us.
     scope: int = 0
+    # Whether the source has the columns that `earning` adds.
+    is_dated: bool = False
+    # The premium as read. Dates earn only part of it.
+    written_premium: Sql | None = None
 
     def number(self, text: str | None, key: str) -> Sql | None:
         return None if text is None else self.source.read(text, key, "number")
@@ -67,18 +72,27 @@ def bind_policies(job: Job, spec: PoliciesSpec) -> tuple[Rows, dict[str, Bound]]
     """The policies, and the raw value of each factor."""
     source = job.source("policies") if spec.id else job.source("policies").numbered()
     rows = Rows(source, [source.column(name, "policies.id") for name in spec.id or [ROW_ID]])
+    if spec.start:
+        source = rows.source = earning.earn(job, spec, source)
+        rows.is_dated = True
     _apply_own_rules(rows, "policies", spec)
     for name in rows.id if spec.id else ():
         rows.require(f"{name} is missing", "present", quoted(name), source.columns[name])
+    if rows.is_dated:
+        rows.rules |= {why: fragment("earning.is_not", why) for why in earning.FAULTS.values()}
     rows.scope = len(rows.rules)
     period = source.bind(spec.period, "policies.period") if spec.period else None
     exposure = rows.number(spec.exposure, "policies.exposure")
+    rows.written_premium = rows.number(spec.premium, "policies.premium")
     rows.columns = {
         "period": fragment("values.as_code", period.sql, period.kind) if period else None,
         "exposure": exposure or 1.0,
-        "premium": rows.number(spec.premium, "policies.premium"),
+        "premium": rows.written_premium,
         "sum_insured": rows.number(spec.sum_insured, "policies.sum_insured"),
     }
+    if rows.is_dated:
+        rows.columns["exposure"] = quoted(earning.EARNED_EXPOSURE)
+        rows.columns["premium"] = earning.earned_premium(rows.written_premium)
     if exposure:
         rows.require("exposure is missing", "finite", exposure)
         rows.require("exposure is not positive", "positive", exposure)
@@ -122,8 +136,16 @@ def bind_claims(job: Job, spec: ClaimsSpec, policies: Rows) -> Rows:
     rows.scope = len(rows.rules)
     amount = source.read(spec.amount, "claims.amount", "number")
     rows.columns = {"claim_amount": amount}
+    if spec.date:
+        earning.attach(job, rows, policies, spec.date)
     rows.require("cost is missing", "finite", amount)
-    rows.require("cost is not positive", "positive", amount)
+    match job.spec.costs.recoveries, job.spec.costs.nil_claims:
+        case "reject", "reject":
+            rows.require("cost is not positive", "positive", amount)
+        case "reject", _:
+            rows.require("cost is negative", "not_negative", amount)
+        case _, "reject":
+            rows.require("cost is zero", "not_zero", amount)
     return rows
 
 
@@ -143,7 +165,7 @@ def bind_measures(
     if amount and claims:
         raise job.spec.error("policies.claim_amount and [claims] both give the cost. Keep one.")
     whole = Measures(None, count, amount, True if claims else None)
-    _require_sound(policies, whole, "")
+    _require_sound(policies, whole, job.spec.costs, "")
     own = {
         name: _coverage_measures(job, name, coverage, whole, policies, claims)
         for name, coverage in job.spec.coverages.items()
@@ -176,18 +198,20 @@ def _coverage_measures(
     count = policies.number(spec.claim_count, f"{key}.claim_count")
     amount = policies.number(spec.claim_amount, f"{key}.claim_amount")
     measures = Measures(holds, count, amount, None if amount else chosen or whole.claims)
-    _require_sound(policies, measures, f" for {name}")
+    _require_sound(policies, measures, job.spec.costs, f" for {name}")
     return measures
 
 
-def _require_sound(rows: Rows, measures: Measures, suffix: str) -> None:
+def _require_sound(rows: Rows, measures: Measures, costs: CostsSpec, suffix: str) -> None:
     holds, count, amount = measures.holds, measures.count, measures.amount
+    credits = costs.recoveries == "credit"
+    has_claim = "gross_cost_has_claim" if credits else "cost_has_claim"
     checks = [
         (count, "claim count is missing", "finite", [count]),
         (count, "claim count is negative", "not_negative", [count]),
         (amount, "cost is not a number", "finite_or_null", [amount]),
-        (amount, "cost is negative", "not_negative", [amount]),
-        (count and amount, "cost has no claim", "cost_has_claim", [amount, count]),
+        (None if credits else amount, "cost is negative", "not_negative", [amount]),
+        (count and amount, "cost has no claim", has_claim, [amount, count]),
     ]
     for applies, reason, check, values in checks:
         if applies:

@@ -8,6 +8,7 @@ from statistics import NormalDist
 from rating_engine import limits
 from rating_engine.engines.base import Engine, Row
 from rating_engine.engines.sql import Sql
+from rating_engine.experience import indices
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import Factor, band_labels
 from rating_engine.spec.models import split_term
@@ -16,7 +17,7 @@ _DISPLAY_BANDS = 10
 
 
 def build(experience: Experience) -> None:
-    """Fills `one_way`, `coverage_one_way` and `two_way`."""
+    """Fills `one_way`, `coverage_one_way` and `two_way`, and the views of the indices."""
     job = experience.job
     job.step("Building one-way and two-way tables")
     factors = {f.name: for_display(experience, f) for f in experience.factors(job.spec.factors)}
@@ -31,6 +32,7 @@ def build(experience: Experience) -> None:
             *_tabulate(experience, pairs, None, bases),
         ],
     )
+    indices.build(experience, list(factors.values()))
 
 
 def _pairs(experience: Experience, factors: Mapping[str, Factor]) -> list[tuple[str, ...]]:

@@ -8,6 +8,7 @@ import numpy as np
 from rating_engine.engines.sources import fold
 from rating_engine.engines.sql import Sql, subquery
 from rating_engine.errors import InputError
+from rating_engine.experience import sampling
 from rating_engine.experience.dataset import Experience, Extra
 from rating_engine.experience.factors import Factor
 from rating_engine.models.cells import Cells, Vector
@@ -133,6 +134,7 @@ def observe(experience: Experience, name: str, model: ModelSpec | None = None) -
     """The rows of a model. `model` replaces its section of the spec, as in a search."""
     spec = experience.spec
     model = model or spec.models[name]
+    experience = sampling.for_fitting(experience)
     if model.where:
         condition = experience.source.read(model.where, f"models.{name}.where", "boolean")
         experience = experience.restrict(condition)

@@ -10,11 +10,19 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from rating_engine import limits
 from rating_engine.errors import InputError, suggest
-from rating_engine.spec import scales
+from rating_engine.spec import costs, scales
 from rating_engine.spec.bonus_malus import BonusMalusSpec
 from rating_engine.spec.connection import ConnectionKeys
 from rating_engine.spec.deductibles import DeductibleSpec
-from rating_engine.spec.experience import ClaimsSpec, PoliciesSpec, TablesSpec
+from rating_engine.spec.experience import (
+    ClaimsSpec,
+    CostsSpec,
+    IndexSpec,
+    IndicationSpec,
+    PoliciesSpec,
+    SampleSpec,
+    TablesSpec,
+)
 from rating_engine.spec.factors import FactorSpec
 from rating_engine.spec.models import ModelSpec, split_term
 from rating_engine.spec.pricing import (
@@ -33,6 +41,10 @@ _ROWS = {"holds", "claims", "claim_count", "claim_amount"}
 class Spec(ConnectionKeys):
     policies: PoliciesSpec | None = None
     claims: ClaimsSpec | None = None
+    costs: CostsSpec = Field(default_factory=CostsSpec)
+    sample: SampleSpec | None = None
+    indices: dict[str, IndexSpec] = Field(default_factory=dict, max_length=limits.INDICES)
+    indication: IndicationSpec | None = None
     book: BookSpec = Field(default_factory=BookSpec)
     factors: dict[str, FactorSpec] = Field(default_factory=dict, max_length=limits.FACTORS)
     tables: TablesSpec = Field(default_factory=TablesSpec)
@@ -98,6 +110,8 @@ class Spec(ConnectionKeys):
         return self.fingerprint(
             policies=True,
             claims=True,
+            costs=True,
+            **{"sample": True} if self.sample and self.sample.fit else {},
             factors=True,
             models={name},
             coverages={
@@ -109,6 +123,9 @@ class Spec(ConnectionKeys):
     def tariff_fingerprint(self) -> str:
         """A digest of every key that can change the draft."""
         operational = {*ConnectionKeys.model_fields, "book", "rerate", "tables"}
+        operational |= {"indices", "indication"}
+        if not (self.sample and self.sample.fit):
+            operational.add("sample")
         sections = dict.fromkeys(set(type(self).model_fields) - operational, True)
         return self.fingerprint(**sections, book=self.book.pricing_keys(self.pricing))
 
@@ -141,6 +158,7 @@ class Spec(ConnectionKeys):
         for name in self.coverages:
             self._check_coverage(name)
         scales.check_references(self)
+        costs.check_references(self)
         for name, adjustment in self.adjustments.items():
             if name in self.models:
                 raise self.error(f"adjustments.{name} has the name of a model. Rename one of them.")

@@ -29,7 +29,7 @@ def check(experience: Experience, tariff: Tariff) -> list[str]:
             continue
         experience.job.step(f"Balancing {name} against its claims")
         pricer = Pricer(replace(costs, coverages={name: coverage}), experience.source)
-        policies = experience.policies((), claims_of, pricer.inputs)
+        policies = experience.net().policies((), claims_of, pricer.inputs)
         priced = pricer.over(policies, ["exposure", "claim_amount"])
         row = experience.engine.row("tariff/balance", priced=priced)
         rows.append({"coverage": name, **row})

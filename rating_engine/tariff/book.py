@@ -49,7 +49,11 @@ def open_book(job: Job) -> Book:
     if spec.book.where:
         source = source.filtered(source.read(spec.book.where, "book.where", "boolean"))
     if names and not spec.book.has_source and spec.policies and spec.policies.period:
-        period = source.bind(spec.policies.period, "policies.period")
+        period = (
+            source.bind(spec.policies.start, "policies.start", "date")
+            if spec.policies.start
+            else source.bind(spec.policies.period, "policies.period")
+        )
         if not set(id_columns).issuperset(period.columns):
             latest = subquery("tariff/latest_period", source=source, id=id_columns, period=period)
             source = replace(source, relation=latest)

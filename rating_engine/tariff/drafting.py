@@ -12,7 +12,7 @@ from rating_engine.experience.dataset import Experience
 from rating_engine.job import Job
 from rating_engine.spec import Spec
 from rating_engine.spec.pricing import CoverageSpec
-from rating_engine.tariff import balance, document, draft, targets
+from rating_engine.tariff import balance, document, draft, loads, targets
 from rating_engine.tariff.adjustments import adjustment_table
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.rates import RateModel
@@ -37,6 +37,7 @@ def build(experience: Experience) -> None:
     rows = [fitted[name] for name in dict.fromkeys(needed or spec.models) if name in fitted]
     models = {row["model"]: document.load_model(row["rates"]) for row in rows}
     tariff = from_spec(job, models, {n: c.models for n, c in coverages.items()})
+    tariff = loads.with_loads(experience, tariff)
     warnings = _incomplete(spec, tariff)
     tariff = replace(tariff, columns=Pricer(balance.cost_only(tariff), experience.source).columns)
     # The claims that the models must balance to are those of the past, before any trend.

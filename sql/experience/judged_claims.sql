@@ -7,6 +7,9 @@ with claims as (
 {% for key in rows.keys %}
         {{ key }} as {{ numbered("key", loop.index0) }},
 {% endfor %}
+{% if rows.is_dated %}
+        cast(_loss_date as varchar) as loss_date,
+{% endif %}
         {{ first_failure(rows.rules) }} as reason,
         {{ as_one_text(rows.id | map("name") | list) }} as policy,
         {{ summable(rows.columns.claim_amount) }} as claim_amount
@@ -43,7 +46,7 @@ select
         end
     ) as reason,
     claims.policy,
-    {% if keys > rows.id | length %}claims.{{ numbered("key", keys - 1) }}{% else %}cast(null as varchar){% endif %} as period,
+    {% if rows.is_dated %}claims.loss_date{% elif keys > rows.id | length %}claims.{{ numbered("key", keys - 1) }}{% else %}cast(null as varchar){% endif %} as period,
     cast(null as double) as exposure,
     cast(1 as double) as claim_count,
     claims.claim_amount,

@@ -2,6 +2,10 @@
 {% from "macros/rows.sql" import as_one_text %}
 -- One row per policy row read. A row that is used has no reason.
 select
+{% if rows.is_dated %}
+    _start,
+    _place,
+{% endif %}
     {{ first_failure(rows.rules) }} as reason,
     {{ as_one_text(rows.id | map("name") | list) }} as policy,
     cast({{ rows.columns.period }} as varchar) as period,

@@ -1,7 +1,7 @@
 -- One row per reason for rejection, and one with no reason for the rows that are used.
 select
     reason,
-    count(*) as row_count,
+    count({% if is_dated %}case when is_counted then 1 end{% else %}*{% endif %}) as row_count,
     sum(exposure) as exposure,
     sum(claim_count) as claim_count,
     sum(claim_amount) as claim_amount,

@@ -8,9 +8,13 @@
 {% macro finite(value) %}{{ is_finite(value) }}{% endmacro %}
 {% macro finite_or_null(value) %}coalesce({{ is_finite(value) }}, true){% endmacro %}
 {% macro positive(value) %}{{ value }} > 0{% endmacro %}
+{% macro not_zero(value) %}{{ value }} <> 0{% endmacro %}
+{% macro before(date, limit) %}{{ date }} < {{ limit }}{% endmacro %}
 {% macro not_negative(value) %}coalesce({{ value }} >= 0, true){% endmacro %}
 {% macro not_true(condition) %}not coalesce({{ condition }}, false){% endmacro %}
 {% macro cost_has_claim(amount, count) %}(coalesce({{ amount }}, 0) = 0 or {{ count }} > 0){% endmacro %}
+
+{% macro gross_cost_has_claim(amount, count) %}(coalesce({{ amount }}, 0) <= 0 or {{ count }} > 0){% endmacro %}
 
 {% macro if_held(holds, check) -%}
 {% if holds %}({{ not_true(holds) }} or {{ check }}){% else %}{{ check }}{% endif %}
