@@ -1,5 +1,6 @@
 """Writes a first spec for a data file, and says what it guessed."""
 
+import datetime as dt
 import json
 import os
 import re
@@ -18,7 +19,7 @@ from rating_engine.resources import ROOT
 from rating_engine.results import Result
 from rating_engine.spec.files import FileKeys
 from rating_engine.spec.loading import validate
-from rating_engine.starter import roles
+from rating_engine.starter import dates, roles
 from rating_engine.starter.factors import Proposer
 from rating_engine.starter.profiles import profile
 from rating_engine.starter.roles import Guess
@@ -68,14 +69,21 @@ def _study(source: Source) -> dict[str, Any]:
     if not profiles or not profiles[0].rows:
         raise InputError(f"{source.label} has no rows below its header. Export it again.")
     doubts = source.reading.doubts
-    for column in profiles:
-        # A tariff made without such a column would be wrong, not just rough.
-        if column.name in doubts and roles.may_be_a_measure(column):
-            raise InputError(doubts[column.name]())
     usable = [column for column in profiles if column.name not in doubts]
     guesses = roles.guess_roles(source, usable)
+    for column in profiles:
+        # A tariff made without such a column would be wrong, not just rough.
+        gives_exposure = "exposure" not in guesses and dates.may_be_cover(column)
+        if column.name in doubts and (gives_exposure or roles.may_be_a_measure(column)):
+            raise InputError(doubts[column.name]())
+    if "exposure" not in guesses:
+        guesses = dates.guess_cover(source, usable) | guesses
+    guesses = dict(sorted(guesses.items(), key=lambda item: item[0] != "id"))
+    source, ages = dates.with_ages(source, usable)
     proposer = Proposer(source, guesses)
-    taken = {name for guess in guesses.values() for name in guess.columns}
+    taken = {name for guess in [*guesses.values(), *ages.values()] for name in guess.columns}
+    for name, age in ages.items():
+        proposer.consider(profile(source, name), age)
     for column in usable:
         if column.name not in taken:
             proposer.consider(column)
@@ -92,7 +100,12 @@ def _study(source: Source) -> dict[str, Any]:
 
 def _gaps(guesses: Mapping[str, Guess]) -> list[str]:
     gaps = []
-    if "exposure" not in guesses:
+    if "start" in guesses:
+        gaps.append(
+            f"The claims are taken to be complete up to {guesses['evaluation_date'].value}. If "
+            "the file was made earlier, set policies.evaluation_date, or prices will be too low."
+        )
+    elif "exposure" not in guesses:
         gaps.append("No exposure was found, so each row counts as one year. Set policies.exposure.")
     if "claim_count" not in guesses and "claim_amount" not in guesses:
         gaps.append(
@@ -136,6 +149,8 @@ def _toml(value: object) -> str:
     match value:
         case list():
             return f"[{', '.join(map(_toml, value))}]"
+        case dt.date():
+            return value.isoformat()
         case float():
             return repr(value).removesuffix(".0")
         case str() if '"' in value and "'" not in value and value.isprintable():

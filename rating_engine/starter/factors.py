@@ -32,6 +32,7 @@ class Proposal:
 
     name: str
     column: str
+    expr: str
     levels: Levels
     models: list[str] = field(default_factory=list)
     # Why no model uses it.
@@ -52,25 +53,29 @@ class Proposer:
         self.measures: dict[str, Sql | float | None] = {"exposure": 1.0}
         for key in ("exposure", "claim_count", "claim_amount"):
             if key in guesses:
-                self.measures[key] = source.read(guesses[key].value, f"policies.{key}", "number")
+                self.measures[key] = source.read(
+                    str(guesses[key].value), f"policies.{key}", "number"
+                )
         self.whole = sum(self._totals(None).values(), Totals())
         # 30 claims put a level's frequency within about a third, nine times in ten.
         self.fewest = min(30, max(1, self.whole.claims // 20))
         self.factors: list[Proposal] = []
         self.left_out: dict[str, str] = {}
 
-    def consider(self, column: Profile) -> None:
+    def consider(self, column: Profile, age: Guess | None = None) -> None:
+        """`age` says how the column was made, if the file does not have it."""
+        origin = age.columns[0] if age else column.name
         if reason := self._objection(column):
-            self.left_out[column.name] = reason
+            self.left_out[origin] = reason
             return
         found = self._levels(column)
         if len(found.totals) < 2:
-            self.left_out[column.name] = "too few claims to tell its values apart"
+            self.left_out[origin] = "too few claims to tell its values apart"
             return
         name = re.sub(r"\W+", "_", column.name).strip("_") or "factor"
         while name.lower() in {"intercept", *(factor.name.lower() for factor in self.factors)}:
             name += "_"
-        factor = Proposal(name, column.name, found)
+        factor = Proposal(name, origin, str(age.value) if age else origin, found)
         if column.is_named(_SEX):
             factor.remark = "in no model, since the EU and the UK forbid pricing by sex"
         self.factors.append(factor)

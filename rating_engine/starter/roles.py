@@ -3,6 +3,7 @@
 Names are matched in English, French, Spanish and German, and as the public data sets spell them.
 """
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -39,7 +40,7 @@ _PERIOD = (
 class Guess:
     """A value of a key in [policies], the columns that it reads, and the reason for it."""
 
-    value: str
+    value: str | bool | dt.date
     why: str
     columns: tuple[str, ...]
 
@@ -62,7 +63,7 @@ def guess_roles(source: Source, profiles: list[Profile]) -> dict[str, Guess]:
         taken = {column for guess in guesses.values() for column in guess.columns}
         if guess := step([c for c in profiles if c.present and c.name not in taken]):
             guesses[key] = guess
-    return dict(sorted(guesses.items(), key=lambda item: item[0] != "id"))
+    return guesses
 
 
 def _exposure(columns: list[Profile]) -> Guess | None:
@@ -116,7 +117,7 @@ def _claim_amount(source: Source, columns: list[Profile], count: Guess | None) -
         elif follows_claims(source, column, count):
             if not column.is_named(_AVERAGE):
                 return _column(column, "a cost, and none on rows without claims")
-            value = f"{quoted(column.name)} * {quoted(count.value)}"
+            value = f"{quoted(column.name)} * {quoted(count.columns[0])}"
             return Guess(value, "seems to be the average cost of a claim", (column.name,))
     return None
 
@@ -127,7 +128,7 @@ def follows_claims(source: Source, column: Profile, claims: Guess) -> bool:
         "starter/claim_free",
         source=source.relation,
         column=column,
-        claims=source.read(claims.value, "policies.claim_count", "number"),
+        claims=source.read(claims.columns[0], "policies.claim_count", "number"),
     )
     return bool(row["filled"] <= 0.02 * row["row_count"])
 
@@ -153,7 +154,7 @@ def _id(source: Source, columns: list[Profile], period: Guess | None) -> Guess |
         if is_code and column.is_unique and (is_named or (position == 0 and column.rows > 100)):
             return _column(column, "different on every row")
         if is_code and is_named and period:
-            keys = [column.name, period.value]
+            keys = [column.name, *period.columns]
             row = source.engine.row("starter/keys", source=source.relation, columns=keys)
             if row["different"] == column.rows:
                 return _column(column, "different on every row of a period")

@@ -2,6 +2,7 @@ import json
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import f_oneway
 
@@ -62,6 +63,27 @@ def test_a_spanish_export(tmp_path):
     assert "describe the claims" in why["resultado"]
     assert "date_order" in why["revisión"]
     assert project.run().reconciliation.row_count.tolist() == [3000, 3000]
+
+
+def test_a_french_workbook_with_dates_and_no_exposure(tmp_path):
+    book = synthetic_policies(1000)
+    effect = pd.Timestamp("2021-01-01") + pd.to_timedelta(book.id % 300, "D")
+    sheet = {
+        "N° police": book.id,
+        "Date d'effet": effect,
+        "Date de fin": effect + pd.DateOffset(years=1, days=-1),
+        "Date de naissance": effect - pd.to_timedelta(book.age * 366, "D"),
+        "Nb sinistres": book.claims,
+        "Coût": book.cost,
+    }
+    pd.DataFrame(sheet).to_excel(tmp_path / "p.xlsx", index=False)
+    result, spec, project = start(tmp_path, tmp_path / "p.xlsx")
+    assert spec["policies"]["id"] == "N° police"
+    assert spec["factors"]["age"]["expr"] == """age_at("Date de naissance", "Date d'effet")"""
+    assert "complete up to 2022-10-26" in result.warnings[0]
+    balance = project.run().balance
+    assert balance.exposure[0] == pytest.approx(1000)
+    assert balance.actual_cost[0] == pytest.approx(book.cost.sum())
 
 
 def test_a_doubt_about_the_cost_stops_init_until_it_is_settled(tmp_path):
