@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-install test-engines test-browser lint bench
+.PHONY: demo test test-install test-engines test-browser lint docs bench
 
 demo: .venv/.has-test
 	$(BIN)/rating-engine demo demo
@@ -19,6 +19,9 @@ lint: .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/.has-test
+	$(BIN)/python -m tests.warehouse.view_page
 
 bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks $(ROWS)

@@ -1,9 +1,12 @@
 """What tests share: real data, a synthetic book, and projects in a temporary folder."""
 
+import io
 import os
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 import duckdb
 import numpy as np
@@ -11,6 +14,7 @@ import pandas as pd
 import pytest
 
 from rating_engine import Project
+from rating_engine.cli import main
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -57,15 +61,23 @@ def query(folder, sql, *parameters):
         return connection.execute(sql, parameters).df()
 
 
-def cli(*arguments, **options):
+def cli(*arguments, env=None, **options):
     """Runs the command in a process of its own."""
     return subprocess.run(
         [sys.executable, "-m", "rating_engine", *map(str, arguments)],
-        capture_output=True,
-        text=True,
-        env={**os.environ, "PYTHONPATH": str(ROOT)},
-        check=False,
-        **options,
+        env={**os.environ, "PYTHONPATH": str(ROOT), **(env or {})},
+        **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options},
+    )
+
+
+def command(*arguments):
+    """As `cli`, but in this process, which is much quicker."""
+    out, errors = io.StringIO(), io.StringIO()
+    argv = mock.patch.object(sys, "argv", ["rating-engine", *map(str, arguments)])
+    with argv, redirect_stdout(out), redirect_stderr(errors), pytest.raises(SystemExit) as stop:
+        main()
+    return subprocess.CompletedProcess(
+        arguments, stop.value.code, out.getvalue(), errors.getvalue()
     )
 
 
