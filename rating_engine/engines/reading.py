@@ -23,6 +23,8 @@ class Reading:
     remarks: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     # By column of numbers or dates: the values that are neither, and keep it text.
     bad_values: dict[str, Message] = field(default_factory=dict)
+    # The columns with no value at all, whose type the file cannot tell.
+    empty: set[str] = field(default_factory=set)
     # The warnings given so far.
     told: list[str] = field(default_factory=list)
     tell: Callable[[str], None] = log.warning

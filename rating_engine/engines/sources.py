@@ -142,6 +142,8 @@ class Source:
             columns.append(found := self.column(name, key))
             self._use(found)
             kind, expected = self.columns[found], self.expected.get(fold(found))
+            if expected is None and found in self.reading.empty:
+                return Sql("null")  # which goes with a number and with a date alike
             if expected is None or kind == "any":
                 return self._with_type(found)
             if all((kind == other) == (expected == other) for other in ("text", "date")):

@@ -92,6 +92,7 @@ class Columns:
                 forms[first + row["number"]][row["form"]] = row
         columns = list(map(self._profile, names, forms))
         columns = [c for c in columns if c.forms or c.name not in self.raw.unnamed]
+        self.raw.reading.empty = {column.name for column in columns if not column.forms}
         typed = [column for column in columns if fold(column.name) not in self.as_written]
         self._read_numbers([column for column in typed if column.is_mostly(_NUMBERS)])
         self._read_dates([c for c in typed if c.reader == "text" and c.is_mostly(dates.LAYOUTS)])

@@ -13,6 +13,7 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 import openpyxl
+from openpyxl.utils.escape import unescape
 
 from rating_engine.engines.files.cells import EXACT
 from rating_engine.engines.files.text import Record
@@ -122,4 +123,4 @@ def _text(cell: Any) -> str:
             return f"{EXACT}{value!r}"
         case dt.datetime():
             return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    return str(value)
+    return str(unescape(str(value)))  # Excel stores a carriage return as _x000D_

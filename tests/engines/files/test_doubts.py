@@ -103,6 +103,12 @@ def test_a_stated_marker_may_be_a_number(opened):
     assert opened(column("9998", "9999"), "missing_values = [9999]").values("x") == [9998, None]
 
 
+def test_an_empty_column_suits_any_expression(opened):
+    file = opened("cancelled,expiry,n\n,2024-03-04,1\n")
+    assert file.values("coalesce(cancelled, expiry)", "date") == [MARCH]
+    assert file.values("n + coalesce(cancelled, 0)", "number") == [1]
+
+
 def test_times_are_kept(opened):
     found = opened(column("31/01/2024 1:05 PM", "2024-02-01T12:00:30Z", "2024-02-02")).values("x")
     assert list(map(str, found)) == [
