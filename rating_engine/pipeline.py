@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from rating_engine.bonus_malus import stage as scales
+from rating_engine.comparison import stage as comparing
 from rating_engine.deductibles import stage as deducting
 from rating_engine.experience import check as checking
 from rating_engine.experience import sampling
@@ -46,6 +47,13 @@ def fit(job: Job, model: str | None = None) -> None:
     drafting.build(experience)
 
 
+def compare(job: Job, comparison: str | None = None) -> None:
+    contests = comparing.chosen(job, comparison)
+    experience = checked(job)
+    for contest in contests:
+        comparing.compare(experience, contest)
+
+
 def deductibles(job: Job) -> None:
     if not job.spec.deductibles:
         raise job.spec.error("There is no table to build. Add a [deductibles.NAME] section.")
@@ -72,6 +80,7 @@ def run(job: Job) -> None:
     indication.build(experience)
     sampling.store(experience)
     fitting.fit_and_store(experience, job.spec.models)
+    comparing.run_declared(experience)
     _deductibles_and_scales(job, experience)
     if job.spec.models:
         drafting.build(experience)
@@ -84,6 +93,7 @@ STAGES: dict[str, Callable[[Job], object]] = {
     "tables": tables,
     "sample": sample,
     "fit": fit,
+    "compare": compare,
     "deductibles": deductibles,
     "bonus-malus": bonus_malus,
     "impact": lambda job: impact.measure(job, None, None),

@@ -120,6 +120,16 @@ class Project:
             views = ("bonus_malus_systems", "bonus_malus_scales", "bonus_malus_comparison")
             return job.result(*views, message=message)
 
+    def compare(self, comparison: str | None = None) -> Result:
+        """Rank models on rows that they were not fitted on. The draft is left as it is."""
+        from rating_engine import pipeline
+
+        with writing(self._spec, "compare") as job:
+            pipeline.compare(job, comparison)
+            only = {"comparison": comparison} if comparison else {}
+            views = [f"comparison_{part}" for part in ("errors", "lift", "double_lift", "balance")]
+            return job.result("comparisons", *views, message="", **only)
+
     def impact(self, version: Version | None = None, against: Version | None = None) -> Result:
         """Compare the draft or a version with another version, or with the premium "charged"."""
         from rating_engine.tariff import impact

@@ -31,6 +31,10 @@ BRIEF = {
     "fitted_relativity empirical_relativity",
     "bonus_malus_comparison": "system method weighted_error squared_error balance efficiency rsal "
     "years_to_settle",
+    "comparisons": (
+        "comparison rank candidate mean_deviance deviance_gap gap_std_error gini bias total_error"
+    ),
+    "comparison_errors": "comparison sample period candidate observed bias variance total_error",
     "versions": "version effective renewal_effective published_at published_by note withdrawn_at",
     "runs": "run status seconds as_of policies priced referred unpriced total_premium",
     "impact": "proposed baseline compared current_premium proposed_premium change rises falls",

@@ -83,6 +83,20 @@ def fit(
 
 
 @app.command()
+def compare(
+    spec: SpecFile,
+    comparison: Annotated[str | None, typer.Argument(help="Default: every comparison.")] = None,
+    json: Json = False,
+) -> None:
+    """Rank models on rows that they were not fitted on."""
+    result = Project(spec).compare(comparison)
+    if not json:  # the other views are for charts
+        errors = result.comparison_errors.dropna(subset="period")
+        result.tables = {"comparisons": result.comparisons, "comparison_errors": errors}
+    show(result, json)
+
+
+@app.command()
 def deductibles(spec: SpecFile, json: Json = False) -> None:
     """Fit the size of a claim, and price each deductible."""
     show(Project(spec).deductibles(), json)

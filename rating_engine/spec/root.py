@@ -12,6 +12,7 @@ from rating_engine import limits
 from rating_engine.errors import InputError, suggest
 from rating_engine.spec import costs, scales
 from rating_engine.spec.bonus_malus import BonusMalusSpec
+from rating_engine.spec.comparisons import ComparisonSpec
 from rating_engine.spec.connection import ConnectionKeys
 from rating_engine.spec.deductibles import DeductibleSpec
 from rating_engine.spec.experience import (
@@ -52,6 +53,7 @@ class Spec(ConnectionKeys):
     deductibles: dict[str, DeductibleSpec] = Field(default_factory=dict)
     bonus_malus: dict[str, BonusMalusSpec] = Field(default_factory=dict)
     coverages: dict[str, CoverageSpec] = Field(default_factory=dict)
+    comparisons: dict[str, ComparisonSpec] = Field(default_factory=dict)
     adjustments: dict[str, AdjustmentSpec] = Field(default_factory=dict)
     pricing: PricingSpec = Field(default_factory=PricingSpec)
     rerate: RerateSpec = Field(default_factory=RerateSpec)
@@ -100,6 +102,11 @@ class Spec(ConnectionKeys):
         name = self.models[model].coverage or next(iter(users), None)
         return name if name and self.coverages[name].has_own_experience else None
 
+    def rows_of(self, model: str) -> dict[str, Any]:
+        """The keys that say which policies and claims a model is fitted on."""
+        coverage = self.coverages.get(self.coverage_of(model) or "", CoverageSpec())
+        return coverage.model_dump(include=_ROWS)
+
     def fingerprint(self, **include: Any) -> str:
         """A digest of the named sections, such as `factors=True` or `models={"frequency"}`."""
         content = self.model_dump(mode="json", include=include, exclude_defaults=True)
@@ -123,7 +130,7 @@ class Spec(ConnectionKeys):
     def tariff_fingerprint(self) -> str:
         """A digest of every key that can change the draft."""
         operational = {*ConnectionKeys.model_fields, "book", "rerate", "tables"}
-        operational |= {"indices", "indication"}
+        operational |= {"comparisons", "indices", "indication"}
         if not (self.sample and self.sample.fit):
             operational.add("sample")
         sections = dict.fromkeys(set(type(self).model_fields) - operational, True)
@@ -159,6 +166,13 @@ class Spec(ConnectionKeys):
             self._check_coverage(name)
         scales.check_references(self)
         costs.check_references(self)
+        for name, comparison in self.comparisons.items():
+            key, models = f"comparisons.{name}", [m for each in comparison.models for m in each]
+            self.require(f"{key}.models", models, self.models, "model")
+            self.require(
+                f"{key}.coverages", comparison.coverages, self.priced_coverages, "coverage"
+            )
+            self.require(f"{key}.factors", comparison.factors or (), self.factors, "factor")
         for name, adjustment in self.adjustments.items():
             if name in self.models:
                 raise self.error(f"adjustments.{name} has the name of a model. Rename one of them.")
@@ -187,8 +201,7 @@ class Spec(ConnectionKeys):
             )
         self.check_claimants(f"coverages.{name}.models", coverage.models)
         for model in coverage.models:
-            fitted_on = self.coverages.get(self.coverage_of(model) or "", CoverageSpec())
-            if fitted_on.model_dump(include=_ROWS) != coverage.model_dump(include=_ROWS):
+            if self.rows_of(model) != coverage.model_dump(include=_ROWS):
                 raise self.error(
                     f'coverages.{name} uses the model "{model}", which is fitted on the claims '
                     "of another coverage. Give each coverage its own models."

@@ -7,9 +7,10 @@ from rating_engine import pipeline
 from rating_engine.job import writing
 from rating_engine.models.fitting import fit_model
 from rating_engine.spec import load
-from tests.support import SPEC, data
+from tests.support import SPEC, data, synthetic_policies
 
 BOOK = SPEC.split("[models")[0]
+DATED = BOOK.replace('id = "id"', 'id = ["id", "year"]\nperiod = "year"')
 TABLE = """
 [policies]
 file = "policies.parquet"
@@ -39,6 +40,13 @@ def banded(book):
     """With the ages of BOOK as its levels."""
     labels = ["<25", "[25, 40)", "[40, 60)", ">=60"]
     return book.assign(band=pd.cut(book.age, [0, 25, 40, 60, 200], right=False, labels=labels))
+
+
+def dated_book():
+    """A thousand synthetic policies over three years, with costs that rise by a tenth a year."""
+    years = [synthetic_policies(1000, seed=year).assign(year=year) for year in (2021, 2022, 2023)]
+    book = banded(pd.concat(years, ignore_index=True))
+    return book.assign(cost=book.cost * 1.1 ** (book.year - 2021))
 
 
 def table(seed, shape=(4, 3, 2)):

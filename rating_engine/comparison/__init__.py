@@ -1,0 +1,1 @@
+"""Ranks models on rows that they were not fitted on."""

@@ -1,0 +1,18 @@
+{% from "macros/rows.sql" import numbered %}
+-- One row per observation, with each candidate's prediction, or NULL where it has none.
+select
+    cast({{ sample }} as varchar) as "sample",
+    period,
+    {% if per_claimant %}cast(1 as double){% else %}weight{% endif %} as weight,
+    total,
+{% for i in range(factors) %}
+    {{ numbered("factor", i) }},
+{% endfor %}
+{% for i in range(candidates) %}
+    {{ numbered("cost", i) }} as {{ numbered("predicted", i) }},
+{% endfor %}
+    reason
+from {{ priced }} as priced
+{% if per_claimant %}
+where total > 0
+{% endif %}
