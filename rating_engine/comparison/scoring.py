@@ -43,7 +43,7 @@ def score(experience: Experience, contest: Contest) -> Scored:
             if not fit.summary["converged"]:
                 unconverged.setdefault(name, split.name)
         samples = {} if parts else {"training": training}
-        samples["test"] = experience.restrict(split.test)
+        samples["test"] = experience.restrict(split.test).capped_like(training)
         parts += [
             _priced(rows, contest, factors, rates, sample)
             for sample, whole in samples.items()
@@ -72,7 +72,7 @@ def _by_period(
         return [(rows, {name: fit.untrended or fit.rates for name, fit in fits.items()})]
     return [
         (
-            rows.restrict(splits.in_periods(rows, [period])),
+            rows.restrict(splits.in_periods(rows, [period]), learn_cap=False),
             {name: trend.rates_in(fit, models[name], float(period)) for name, fit in fits.items()},
         )
         for period in splits.periods(rows, contest)

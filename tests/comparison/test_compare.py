@@ -149,6 +149,19 @@ def test_nothing_is_learned_from_the_test_rows(tmp_path, book):
     assert after.predicted.tolist() == pytest.approx(before.predicted.tolist(), rel=1e-9)
 
 
+def test_a_large_loss_cap_is_learned_from_the_training_rows(tmp_path, book):
+    book["claims"] = book.claims.clip(upper=1)
+    spec = DATED + "[costs]\ncap_quantile = 0.5\n" + model("m", "cell_mean", "severity", [])
+    spec += "[comparisons.c]\nmodels = 'm'\nrolling = 2"
+    (found,) = project(tmp_path, spec, policies=book).compare().comparisons.itertuples()
+    training, test = (
+        book.cost[(book.cost > 0) & rows] for rows in (book.year < 2023, book.year == 2023)
+    )
+    cap = training.quantile(0.5, interpolation="lower")
+    expected = training.clip(upper=cap).mean(), test.clip(upper=cap).mean()
+    assert (found.predicted, found.observed) == pytest.approx(expected)
+
+
 @pytest.mark.parametrize(
     ("response", "keys", "family"),
     [
