@@ -96,6 +96,11 @@ def render(template: str, /, **context: Any) -> Sql:
     return Sql(_environment().get_template(f"{template}.sql").render(context).strip())
 
 
+def render_text(text: str, /, **context: Any) -> Sql:
+    """As `render`, for a template that is not one of the package's files."""
+    return Sql(_environment().from_string(text).render(context).strip())
+
+
 def subquery(template: str, /, **context: Any) -> Sql:
     """A template's query in brackets, to stand where a table would."""
     return Sql(f"(\n{render(template, **context)}\n)")

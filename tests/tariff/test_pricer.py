@@ -163,9 +163,9 @@ def test_a_policy_pays_only_for_what_it_holds(tmp_path):
 def test_a_term_between_dates(covered, start, end, years):
     term = fragment("calendar.years_between", quoted("a"), quoted("b"), covered)
     dates = [dt.date.fromisoformat(date) for date in (start, end)]
-    assert duckdb.execute(f"select {term} from (select ? as a, ? as b)", dates).fetchone()[
-        0
-    ] == pytest.approx(years)
+    assert duckdb.connect().execute(
+        f"select {term} from (select ? as a, ? as b)", dates
+    ).fetchone()[0] == pytest.approx(years)
 
 
 def test_a_term_that_ends_before_it_starts_has_no_price(tmp_path):
@@ -204,7 +204,11 @@ def test_a_target_that_caps_forbid_is_refused(tmp_path):
 
 def test_the_normal_distribution_in_sql_is_exact_in_both_tails():
     points = pd.DataFrame({"x": np.linspace(-12, 8, 401)})
-    found = duckdb.sql(f"select {fragment('links.normal_cdf', quoted('x'))} from points").fetchall()
+    found = (
+        duckdb.connect()
+        .sql(f"select {fragment('links.normal_cdf', quoted('x'))} from points")
+        .fetchall()
+    )
     np.testing.assert_allclose(np.ravel(found), stats.norm.cdf(points.x), rtol=1e-13)
 
 

@@ -1,0 +1,1 @@
+"""Speed against other tools. `make bench` runs these; docs/performance.md has the figures."""

@@ -1,0 +1,42 @@
+"""Prints the table of docs/performance.md: `python -m benchmarks [ROW...]`.
+
+Books are built once, in BENCH_FOLDER or the temporary folder. The row `scale` needs 15 GB there.
+"""
+
+import argparse
+import os
+import platform
+from functools import partial
+
+from benchmarks import fits, jobs
+from benchmarks.books import FRENCH
+
+ROWS = {
+    **{name: partial(fits.measure, name) for name in fits.CASES},
+    "tables": jobs.tables,
+    "rerate": jobs.rerate,
+    "quote": jobs.quote,
+    "scale": jobs.scale,
+}
+NEED_REAL_DATA = {"french"}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(ROWS)}")
+    parser.add_argument("--repeats", type=int, default=5)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.rows) - set(ROWS):
+        parser.error(f"there is no row {', '.join(unknown)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print("| Work | Against | Ours | Theirs | Ratio | Remark |\n|---|---|---|---|---|---|")
+    for name in arguments.rows or ROWS:
+        if name in NEED_REAL_DATA and not FRENCH.exists():
+            print(f"| {name} | | | | skipped | {FRENCH.name} is not in ../shared/data |")
+            continue
+        for text in ROWS[name](arguments.repeats):
+            print(text, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,3 @@
+-- In the format that a new warehouse has.
+attach {{ path }} as book (storage_version 'v1.2.0');
+use book

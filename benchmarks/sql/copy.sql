@@ -1,0 +1,1 @@
+create or replace table copied as select {{ columns | map("name") | join }} from policies

@@ -1,0 +1,1 @@
+select distinct {{ column | name }} from policies order by all
