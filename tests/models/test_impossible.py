@@ -44,6 +44,13 @@ def test_a_negative_cell_is_named_and_unpriced_or_floored(tmp_path, keys, said, 
     assert mended.view("impossible_cells").empty
 
 
+@pytest.mark.parametrize("method", ["additive", "regression"])
+def test_other_methods_name_their_cells_too(tmp_path, method):
+    spec = SPEC.replace('family = "gaussian"', f'method = "{method}"')
+    result = project(tmp_path, spec, policies=POLICIES, book=BOOK).fit()
+    assert any("-60 at a = y, b = y" in warning for warning in result.warnings)
+
+
 def test_a_slope_is_tried_over_the_policies_without_claims_too(tmp_path):
     policies = pd.DataFrame({"age": [1.0, 2, 3, 9], "cost": [30.0, 21, 12, 0]})
     spec = """

@@ -11,20 +11,16 @@ from rating_engine.errors import InputError
 from rating_engine.models.cells import Cells
 from rating_engine.models.glm import family, power
 from rating_engine.models.glm.families import FAMILIES
+from tests import support
 from tests.support import project, synthetic_policies
 
-SPEC = """
-[policies]
-file = "policies.parquet"
-id = "id"
-exposure = "exposure"
-claim_count = "claims"
-claim_amount = "cost"
+SPEC = f"""
+{support.SPEC.split("[factors")[0]}
 sum_insured = "value"
 
 [factors]
 area.base = "north"
-power = { expr = "power / 100", numeric = true }
+power = {{ expr = "power / 100", numeric = true }}
 
 [models.m]
 terms = ["area", "power"]

@@ -87,6 +87,25 @@ def test_inflation_balances_to_the_restated_claims(tmp_path, policies, family, r
     assert result.balance.ratio[0] == pytest.approx(1)
 
 
+@pytest.mark.parametrize("method", ["cell_mean", "one_way", "bailey", "additive", "regression"])
+def test_inflation_carries_every_method(tmp_path, policies, method):
+    keys = f"method = '{method}'\nterms = ['area']\ninflation = 0.1\ntrend_to = 2025"
+    motor = trended(tmp_path, policies, keys)
+    motor.fit()
+    restated = policies.cost @ 1.1 ** (2025 - policies.year) / policies.cost.sum()
+    assert premiums(motor) == pytest.approx(
+        policies.groupby("area").cost.transform("mean") * restated
+    )
+
+
+def test_a_regression_takes_a_trend_term(tmp_path, policies):
+    keys = "method = 'regression'\nterms = ['area', 'year']\ntrend = 'year'\ntrend_to = 2024"
+    motor = trended(tmp_path, policies, keys)
+    motor.fit()
+    expected = smf.ols("cost ~ area + year", policies).fit().predict(policies.assign(year=2024))
+    assert premiums(motor) == pytest.approx(expected)
+
+
 def test_the_period_after_the_whole_experience_is_the_default(tmp_path, policies):
     keys = "family = 'gaussian'\ninflation = 0.1\nwhere = 'year = 2020'"
     result = trended(tmp_path, policies, keys).fit()
