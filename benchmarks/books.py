@@ -61,7 +61,7 @@ BOOKS = {
 }
 
 
-def sql(name: str, **context: object) -> str:
+def sql(name: str, /, **context: object) -> str:
     return render_text((HERE / "sql" / f"{name}.sql").read_text(encoding="utf-8"), **context)
 
 

@@ -7,16 +7,19 @@ name can never run as code. Names go through the `name` filter.
 import datetime as dt
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 from functools import cache
 from numbers import Integral, Real
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 import jinja2
 
 from rating_engine.errors import InputError
 from rating_engine.resources import ROOT
+
+_MODIFIED = Path(__file__).stat().st_mtime
 
 
 class Sql(str):
@@ -76,6 +79,23 @@ def _finalize(_: object, value: object) -> Sql:
     return literal(value)
 
 
+class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
+    """Kept beside Python's own bytecode. Compiling takes longer than a quote does."""
+
+    def get_source_checksum(self, source: str) -> str:
+        # This file's settings are compiled in too.
+        return super().get_source_checksum(f"{jinja2.__version__} {_MODIFIED} {source}")
+
+    def load_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with suppress(OSError):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with suppress(OSError):  # an installation may be read-only
+            Path(self.directory).mkdir(exist_ok=True)
+            super().dump_bytecode(bucket)
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -86,6 +106,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        bytecode_cache=_CompiledTemplates(str(Path(__file__).with_name("__pycache__"))),
     )
     environment.filters.update(name=quoted, join=_join)
     return environment
