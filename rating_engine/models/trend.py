@@ -23,6 +23,8 @@ from rating_engine.tariff.rates import RateModel
 # Farther from the experience than this, and than its own length, a period is in the wrong units.
 _HORIZON = 50
 _LARGEST_MULTIPLIER = 1e6
+# From 202412 to 202501 is not 89 periods.
+_LAST_YEAR = 9999
 
 
 def rates_in(fit: Fit, model: ModelSpec, period: float) -> RateModel:
@@ -91,6 +93,11 @@ def _moment(observations: Observations) -> Sql:
 
 def _target(observations: Observations, first: float, last: float) -> tuple[float, list[str]]:
     model = observations.model
+    if model.inflation is not None and last > _LAST_YEAR:
+        raise observations.error(
+            f"has inflation, which needs periods that count years, and one is {number_text(last)}. "
+            "Make policies.period the year, or inflate months and quarters under [costs]."
+        )
     if model.trend_to is None:
         target = math.floor(last) + 1.0
         return target, [

@@ -150,6 +150,12 @@ def test_refusals(tmp_path, policies, keys, message):
         trended(tmp_path, policies, f"power = 1.5\n{keys}").fit()
 
 
+def test_inflation_refuses_months_written_as_numbers(tmp_path, policies):
+    months = policies.assign(year=100 * policies.year + 1)
+    with pytest.raises(InputError, match="periods that count years"):
+        trended(tmp_path, months, "power = 1.5\ninflation = 0.01").fit()
+
+
 def test_inflation_needs_a_period(tmp_path, policies):
     with pytest.raises(InputError, match=r"Add policies\.period"):
         trended(tmp_path, policies, "inflation = 0.1", SPEC.replace('period = "year"', "")).fit()
