@@ -11,6 +11,7 @@ from rating_engine.experience import tables as tabulating
 from rating_engine.experience.dataset import Experience
 from rating_engine.job import Job
 from rating_engine.models import fitting
+from rating_engine.models.selection import selecting
 from rating_engine.tariff import drafting, impact, indication, rerating
 
 
@@ -47,6 +48,12 @@ def fit(job: Job, model: str | None = None) -> None:
     drafting.build(experience)
 
 
+def select(job: Job, model: str | None = None, criterion: str | None = None) -> None:
+    names = [model] if model else list(job.spec.selection or job.spec.models)
+    job.spec.require("The command", names, job.spec.models, "model")
+    selecting.select_and_store(checked(job), names, criterion)
+
+
 def compare(job: Job, comparison: str | None = None) -> None:
     contests = comparing.chosen(job, comparison)
     experience = checked(job)
@@ -80,6 +87,7 @@ def run(job: Job) -> None:
     indication.build(experience)
     sampling.store(experience)
     fitting.fit_and_store(experience, job.spec.models)
+    selecting.select_and_store(experience, job.spec.selection)
     comparing.run_declared(experience)
     _deductibles_and_scales(job, experience)
     if job.spec.models:
@@ -93,6 +101,7 @@ STAGES: dict[str, Callable[[Job], object]] = {
     "tables": tables,
     "sample": sample,
     "fit": fit,
+    "select": select,
     "compare": compare,
     "deductibles": deductibles,
     "bonus-malus": bonus_malus,

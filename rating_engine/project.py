@@ -100,6 +100,20 @@ class Project:
             only = {"model": model} if model else {}
             return job.result("models", "coefficients", message=job.priced("draft"), **only)
 
+    def select(self, model: str, *, criterion: str | None = None) -> Result:
+        """Search a model's terms and merge their levels. The message is TOML for the spec."""
+        from rating_engine import pipeline
+
+        if criterion not in (None, "aic", "bic"):
+            raise InputError(f'--criterion is "{criterion}". Choose "aic" or "bic".')
+        with writing(self._spec, "select") as job:
+            pipeline.select(job, model, criterion)
+            result = job.result(
+                "selection", "term_tests", "merged_levels", "proposals", model=model
+            )
+            result.message = result.proposals.spec[0]
+            return result
+
     def deductibles(self) -> Result:
         """Fit the size of a claim, and tabulate what each deductible takes off its cost."""
         from rating_engine import pipeline

@@ -11,6 +11,8 @@ from rating_engine.cli.progress import pause
 from rating_engine.errors import InputError
 from rating_engine.project import Project
 
+_BEST_OF_A_STEP = 5
+
 
 @app.command()
 def demo(
@@ -80,6 +82,24 @@ def fit(
 ) -> None:
     """Fit the models and replace the draft."""
     show(Project(spec).fit(model), json)
+
+
+@app.command()
+def select(
+    spec: SpecFile,
+    model: Annotated[str, typer.Argument(help="The model whose terms to search.")],
+    criterion: Annotated[
+        str | None, typer.Option(metavar="aic|bic", help="Default: the spec's, or else aic.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Choose a model's terms and merge their levels. Prints spec text, and changes no rate."""
+    result = Project(spec).select(model, criterion=criterion)
+    if not json:  # the best few of each step. The spec text says the rest
+        best = result.selection.groupby("step").head(_BEST_OF_A_STEP)
+        result.tables = {**result.tables, "selection": best}
+        del result.tables["merged_levels"]
+    show(result, json)
 
 
 @app.command()

@@ -77,6 +77,10 @@ class Experience:
         levels = self._period_levels(coverage).levels
         return fragment("costs.levelled", amount, self.policy_rows.columns["period"], levels)
 
+    def with_factors(self, factors: Iterable[Factor]) -> Self:
+        """The same rows, with these in place of the declared factors of their names."""
+        return self._with(_factors=self._factors | {factor.name: factor for factor in factors})
+
     def _with(self, **changes: object) -> Self:
         changed = copy.copy(self)
         vars(changed).update(changes)

@@ -12,6 +12,9 @@ from rating_engine.tariff.rates import RateModel
 if TYPE_CHECKING:
     import pandas as pd
 
+    from rating_engine.models.glm.aggregating import Aggregate
+    from rating_engine.models.glm.method import Fitted
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -27,3 +30,5 @@ class Fit:
     tables: Mapping[str, Sequence[Row] | pd.DataFrame] = field(default_factory=dict)
     # Where a trend has carried `rates` forward: the rates as fitted, which predict the experience.
     untrended: RateModel | None = None
+    # A GLM's cells and its state on them, from which its diagnostics start.
+    glm: tuple[Aggregate, Fitted] | None = None

@@ -7,6 +7,7 @@ from rating_engine.experience.dataset import Experience
 from rating_engine.job import Job
 from rating_engine.models import impossible, signs, trend
 from rating_engine.models.classical import additive, bailey, cell_mean, one_way
+from rating_engine.models.diagnostics import diagnosing
 from rating_engine.models.fit import Fit
 from rating_engine.models.glm import method as glm
 from rating_engine.models.observations import Observations, observe
@@ -27,6 +28,7 @@ METHODS: dict[str, Callable[[Observations], Fit]] = {
 MODEL_TABLES = [
     "_models",
     "_coefficients",
+    *diagnosing.TABLES,
     "_impossible_cells",
     "_classical_levels",
     "_classical_cells",
@@ -54,9 +56,13 @@ def fit_model(experience: Experience, name: str, model: ModelSpec | None = None)
 def fit_and_store(experience: Experience, names: Iterable[str]) -> None:
     job = experience.job
     forget_undeclared(job)
+    diagnostics = diagnosing.Diagnostics(experience, fit_model)
     for name in names:
         job.step(f"Fitting {name}")
-        _store(job, name, fit_model(experience, name))
+        fit = fit_model(experience, name)
+        _store(job, name, fit)
+        diagnostics.store(name, fit)
+    diagnostics.store_association()
 
 
 def forget_undeclared(job: Job) -> None:
@@ -68,7 +74,8 @@ def forget_undeclared(job: Job) -> None:
 def _forget(job: Job, name: str) -> None:
     for table in MODEL_TABLES:
         job.warehouse.delete(table, model=name)
-    job.warehouse.delete("_warnings", stage="fit", subject=name)
+    for stage in ("fit", "diagnostics"):
+        job.warehouse.delete("_warnings", stage=stage, subject=name)
 
 
 def _store(job: Job, name: str, fit: Fit) -> None:

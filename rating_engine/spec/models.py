@@ -13,7 +13,7 @@ from rating_engine.spec.trend import TrendKeys
 Response = Literal["frequency", "occurrence", "severity", "pure_premium", "damage_ratio"]
 Term = tuple[str, ...]
 
-_MOST_FACTORS_IN_A_TERM = 10
+MOST_FACTORS_IN_A_TERM = 10
 
 
 def split_term(text: str) -> Term:
@@ -49,8 +49,8 @@ class ModelSpec(GlmKeys, MethodKeys, TrendKeys):
 
     @model_validator(mode="after")
     def _terms_of_bounded_order(self) -> Self:
-        if any(len(split_term(term)) > _MOST_FACTORS_IN_A_TERM for term in self.terms):
-            raise ValueError(f"crosses more than {_MOST_FACTORS_IN_A_TERM} factors. Cross fewer")
+        if any(len(split_term(term)) > MOST_FACTORS_IN_A_TERM for term in self.terms):
+            raise ValueError(f"crosses more than {MOST_FACTORS_IN_A_TERM} factors. Cross fewer")
         return self
 
     @model_validator(mode="after")

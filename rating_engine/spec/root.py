@@ -15,6 +15,7 @@ from rating_engine.spec.bonus_malus import BonusMalusSpec
 from rating_engine.spec.comparisons import ComparisonSpec
 from rating_engine.spec.connection import ConnectionKeys
 from rating_engine.spec.deductibles import DeductibleSpec
+from rating_engine.spec.diagnostics import DiagnosticsSpec
 from rating_engine.spec.experience import (
     ClaimsSpec,
     CostsSpec,
@@ -33,6 +34,7 @@ from rating_engine.spec.pricing import (
     PricingSpec,
     RerateSpec,
 )
+from rating_engine.spec.selection import SelectionSpec
 
 _COUNTS = {"frequency", "occurrence", "pure_premium"}
 _COSTS = {"severity", "damage_ratio", "pure_premium"}
@@ -50,6 +52,8 @@ class Spec(ConnectionKeys):
     factors: dict[str, FactorSpec] = Field(default_factory=dict, max_length=limits.FACTORS)
     tables: TablesSpec = Field(default_factory=TablesSpec)
     models: dict[str, ModelSpec] = Field(default_factory=dict)
+    selection: dict[str, SelectionSpec] = Field(default_factory=dict)
+    diagnostics: DiagnosticsSpec = Field(default_factory=DiagnosticsSpec)
     deductibles: dict[str, DeductibleSpec] = Field(default_factory=dict)
     bonus_malus: dict[str, BonusMalusSpec] = Field(default_factory=dict)
     coverages: dict[str, CoverageSpec] = Field(default_factory=dict)
@@ -133,6 +137,7 @@ class Spec(ConnectionKeys):
         operational |= {"comparisons", "indices", "indication"}
         if not (self.sample and self.sample.fit):
             operational.add("sample")
+        operational |= {"selection", "diagnostics"}
         sections = dict.fromkeys(set(type(self).model_fields) - operational, True)
         return self.fingerprint(**sections, book=self.book.pricing_keys(self.pricing))
 
@@ -166,6 +171,9 @@ class Spec(ConnectionKeys):
             self._check_coverage(name)
         scales.check_references(self)
         costs.check_references(self)
+        self.require("diagnostics.models", self.diagnostics.models or (), self.models, "model")
+        for name, selection in self.selection.items():
+            selection.check_references(self, name)
         for name, comparison in self.comparisons.items():
             key, models = f"comparisons.{name}", [m for each in comparison.models for m in each]
             self.require(f"{key}.models", models, self.models, "model")

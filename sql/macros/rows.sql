@@ -12,6 +12,8 @@
 {% for i in range(count) %}{{ numbered(prefix, i) }}{% if not loop.last %}, {% endif %}{% endfor %}
 {%- endmacro %}
 
+{% macro equal(left, right) %}({{ left }} = {{ right }}){% endmacro %}
+
 {% macro all_of(conditions) %}({{ (conditions or [true]) | join(" and ") }}){% endmacro %}
 
 {% macro same_keys(left, right, count) -%}

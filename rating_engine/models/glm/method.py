@@ -1,7 +1,7 @@
 """The method "glm": aggregate once, iterate on cells, and report as R would on the rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,7 +33,8 @@ class Fitted:
 
 def fit(observations: Observations) -> Fit:
     data = aggregate(observations)
-    return tabulate(data, fit_terms(data, observations.model.all_terms))
+    fitted = fit_terms(data, observations.model.all_terms)
+    return replace(tabulate(data, fitted), glm=(data, fitted))
 
 
 def fit_terms(data: Aggregate, terms: Sequence[Term]) -> Fitted:

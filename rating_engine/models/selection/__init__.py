@@ -1,0 +1,1 @@
+"""From candidate terms and fine levels to a model, on the cells of one scan."""
