@@ -12,6 +12,8 @@ from typing import Literal
 from rating_engine.engines.sources import Want
 
 _SPACES = " \t\r\n\u00a0"
+# Office programs curl apostrophes and lengthen dashes as people type.
+_PLAIN_PUNCTUATION = str.maketrans("’–", "'-")
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,11 @@ class Factor:
         found = {level_key(member): codes[level] for member, level in self.members.items()}
         found = dict(sorted(found.items(), key=lambda item: item[1]))
         for member, level in self.members.items():
-            if not member.isascii():
-                for spelling in _lowered(as_code(member)):
-                    found.setdefault(spelling, codes[level])
+            plain = member.translate(_PLAIN_PUNCTUATION)
+            for typed in dict.fromkeys([member, plain, plain.replace("'", "’")]):
+                if not typed.isascii():
+                    for spelling in _lowered(as_code(typed)):
+                        found.setdefault(spelling, codes[level])
         return found
 
 
@@ -81,7 +85,7 @@ def as_code(text: str) -> str:
 
 def level_key(text: str) -> str:
     """Equal for two values that differ only in padding, letter case or Unicode form."""
-    text = as_code(text)
+    text = as_code(text).translate(_PLAIN_PUNCTUATION)
     return text.lower() if text.isascii() else _lower_each(unicodedata.normalize("NFC", text))
 
 

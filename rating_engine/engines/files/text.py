@@ -13,6 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple, cast
 
+from rating_engine.engines.files import cells
 from rating_engine.errors import InputError
 
 _CHUNK = 1 << 20
@@ -88,8 +89,8 @@ class TextFile:
             reader = _reader(file, self.separator, strict=True)
             line = 1
             try:
-                for cells in reader:
-                    yield Record(line, [] if line == 1 and self._declares_separator else cells)
+                for row in reader:
+                    yield Record(line, [] if line == 1 and self._declares_separator else row)
                     line = reader.line_num + 1
             except csv.Error:
                 raise InputError(
@@ -120,8 +121,9 @@ class TextFile:
             return "cp1252"
         line, word = self._first_undecodable(known or "utf-8")
         setting = f", or set {self._section}.encoding to its encoding" if self._section else ""
+        expected = (known or "utf-8").removesuffix("-sig").upper()
         raise InputError(
-            f'{self.label}, line {line:,}: "{word}" is not in {(known or "utf-8").upper()}, and '
+            f'{self.label}, line {line:,}: "{word}" is not in {expected}, and '
             f"the file may mix encodings. Save it as UTF-8{setting}."
         )
 
@@ -184,4 +186,4 @@ def read_rows(
 ) -> list[list[str]]:
     """Every row of a small CSV file as trimmed text. Empty rows stay, so that rows keep count."""
     records = TextFile(path, encoding, separator).records()
-    return [[cell.strip() for cell in record.cells] for record in records]
+    return [[cells.tidy(cell) for cell in record.cells] for record in records]

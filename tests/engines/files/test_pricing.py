@@ -34,7 +34,12 @@ def policies():
 
 
 def respelt(book, shift):
-    spellings = [str, str.upper, " {}\u00a0".format, lambda s: unicodedata.normalize("NFD", s)]
+    spellings = [
+        lambda area: area.replace("'", "’"),
+        str.upper,
+        " {}\u00a0".format,
+        lambda area: unicodedata.normalize("NFD", area),
+    ]
     grades = ["{}", "{}.0", " {} "]
     return book.assign(
         area=[spellings[(i + shift) % 4](area) for i, area in enumerate(book.area)],
