@@ -84,12 +84,13 @@ def _fit(
 
 
 def _rates(experience: Experience, model: str) -> RateModel:
-    """The model as this job fitted it, or else fitted afresh without touching the draft."""
+    """The model before any trend, as this job fitted it or else fitted afresh."""
     job = experience.job
     for row in job.warehouse.rows("_models", model=model, run=job.run):
-        return document.load_model(row["rates"])
+        return document.load_model(row["untrended_rates"] or row["rates"])
     job.step(f"Fitting {model}")
-    return fit_model(experience, model).rates
+    fit = fit_model(experience, model)
+    return fit.untrended or fit.rates
 
 
 def book_shares(job: Job, name: str) -> tuple[Floats | None, list[str]]:
@@ -106,7 +107,7 @@ def book_shares(job: Job, name: str) -> tuple[Floats | None, list[str]]:
         "bonus_malus/book",
         source=source.relation,
         factor=class_factor(spec, name, section.column),
-        value=source.bind(section.column, f"bonus_malus.{name}.column", "level").sql,
+        value=source.bind(section.column, f"bonus_malus.{name}.column", "level"),
     )
     counts = {row["code"]: row["policies"] for row in rows}
     policies = np.array([counts.get(code, 0) for code in range(section.classes)], dtype=float)

@@ -51,6 +51,8 @@ class Bound:
     """An expression that is ready to stand in a query over its source."""
 
     sql: Sql
+    # The expression before any conversion, and its kind.
+    raw: Sql
     kind: Kind
     # The expression as a version keeps it: the user's text, or a column's name in quotes.
     text: str
@@ -134,7 +136,8 @@ class Source:
     def _bind(self, text: str, key: str) -> Bound:
         if column := self.find(text):
             self._use(column)
-            return Bound(quoted(column), self.columns[column], quoted(column), (column,), {})
+            name = quoted(column)
+            return Bound(name, name, self.columns[column], name, (column,), {})
         columns: list[str] = []
         unreadable: dict[str, Sql] = {}
 
@@ -173,7 +176,12 @@ class Source:
         if refusal := dialects.refusal(sql, self.dialect or self.engine.dialect):
             raise self._error(f"{what} {refusal}")
         return Bound(
-            sql, self._kind(sql, columns, what), text, tuple(dict.fromkeys(columns)), unreadable
+            sql,
+            sql,
+            self._kind(sql, columns, what),
+            text,
+            tuple(dict.fromkeys(columns)),
+            unreadable,
         )
 
     def _with_type(self, column: str) -> Sql:

@@ -201,7 +201,7 @@ class Experience:
     ) -> dict[str, object]:
         measures, rows = self.measures[coverage], self.policy_rows
         conditions = [*rows.rules.values(), *self._restrictions, *filter(None, [measures.holds])]
-        values = [self.source.bind(f.expr, f"factors.{f.name}", f.wants).sql for f in factors]
+        values = [self.source.bind(f.expr, f"factors.{f.name}", f.wants) for f in factors]
         used = subquery(
             "experience/used_policies",
             rows=rows,

@@ -11,6 +11,7 @@ from typing import Literal
 
 from rating_engine.engines.sources import Want
 
+_WHOLE_NUMBER = r"0|-?[1-9][0-9]{0,7}"
 _SPACES = " \t\r\n\u00a0"
 # Office programs curl apostrophes and lengthen dashes as people type.
 _PLAIN_PUNCTUATION = str.maketrans("’–", "'-")
@@ -63,17 +64,30 @@ class Factor:
             return self.levels[bisect.bisect_right(self.edges, value)]
         return found
 
+    def exact_codes(self) -> dict[str, int]:
+        """The code of each member, in the order of the codes."""
+        codes = {level: code for code, level in enumerate(self.levels)}
+        pairs = ((member, codes[level]) for member, level in self.members.items())
+        return dict(sorted(pairs, key=lambda pair: pair[1]))
+
+    def whole_number_codes(self) -> tuple[int, list[int | None]] | None:
+        """The least whole member and the code of each number from it on, if they lie close."""
+        exact = self.exact_codes().items()
+        codes = {int(text): code for text, code in exact if re.fullmatch(_WHOLE_NUMBER, text)}
+        if not codes or max(codes) - min(codes) > 10 * len(codes) + 100:
+            return None
+        return min(codes), [codes.get(number) for number in range(min(codes), max(codes) + 1)]
+
     def spellings(self) -> dict[str, int]:
         """The code for each text that an engine may make of a member when it lowers its case."""
-        codes = {level: code for code, level in enumerate(self.levels)}
-        found = {level_key(member): codes[level] for member, level in self.members.items()}
-        found = dict(sorted(found.items(), key=lambda item: item[1]))
-        for member, level in self.members.items():
+        exact = self.exact_codes()
+        found = {level_key(member): code for member, code in exact.items()}
+        for member, code in exact.items():
             plain = member.translate(_PLAIN_PUNCTUATION)
             for typed in dict.fromkeys([member, plain, plain.replace("'", "’")]):
                 if not typed.isascii():
                     for spelling in _lowered(as_code(typed)):
-                        found.setdefault(spelling, codes[level])
+                        found.setdefault(spelling, code)
         return found
 
 

@@ -129,7 +129,7 @@ def _draw(experience: Experience, section: SampleSpec) -> Sample:
     codes = [[row[f"factor_{i}"] for i in range(len(factors))] for row in strata]
     names = ["|".join(["s", *map(str, own)]) for own in codes]
     sizes = dict(zip(names, allocate(size, populations), strict=True))
-    values = [experience.source.bind(f.expr, f"factors.{f.name}", f.wants).sql for f in factors]
+    values = [experience.source.bind(f.expr, f"factors.{f.name}", f.wants) for f in factors]
     stratum = fragment(
         "sampling.stratum",
         [fragment("factors.code", f, value) for f, value in zip(factors, values, strict=True)],

@@ -51,7 +51,7 @@ def measure(job: Job, version: int | str | None, against: int | str | None) -> R
 
 
 def _code(source: Source, factor: Factor) -> Sql:
-    value = source.bind(factor.expr, f"factors.{factor.name}", factor.wants).sql
+    value = source.bind(factor.expr, f"factors.{factor.name}", factor.wants)
     return fragment("factors.code", factor, value)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from rating_engine.engines.sources import Kind, Source, Want, fold
+from rating_engine.engines.sources import Bound, Kind, Source, Want, fold
 from rating_engine.engines.sql import Sql, fragment, quoted, subquery
 from rating_engine.experience.factors import Factor
 from rating_engine.tariff.rates import RateModel, RateTerm
@@ -16,8 +16,8 @@ REFERRED = "referred: "
 @dataclass(frozen=True)
 class CompiledFactor:
     factor: Factor
-    raw: Sql
-    value: Sql
+    # Its value, over the columns of `inputs`.
+    bound: Bound
     code: Sql
 
 
@@ -106,12 +106,15 @@ class Pricer:
         return quoted(name)
 
     def _read(self, text: str, key: str, want: Want) -> Sql:
+        return self._input(self._bind(text, key, want).sql)
+
+    def _bind(self, text: str, key: str, want: Want) -> Bound:
         where = "" if self.version is None else f" of version {self.version}"
         bound = self.source.bind(text, key + where, want)
         self.columns |= {column: self.source.columns[column] for column in bound.columns}
         for name, unreadable in bound.unreadable.items():
             self._unreadable.setdefault(name.strip('"'), unreadable)
-        return self._input(bound.sql)
+        return bound
 
     def _optional(self, text: str | None, key: str, want: Want) -> Sql | None:
         return None if text is None else self._read(text, key, want)
@@ -124,8 +127,14 @@ class Pricer:
             if replace(known.factor, base=factor.base) == factor:
                 return known
         key = f"factors.{factor.name}"
-        raw, value = (self._read(factor.expr, key, want) for want in ("raw", factor.wants))
-        self.factors.append(CompiledFactor(factor, raw, value, quoted(f"code_{len(self.factors)}")))
+        bound = self._bind(factor.expr, key, factor.wants)
+        raw = self._input(bound.raw)
+        if factor.kind == "categorical":  # its key is worked out later, and only where needed
+            value = fragment("values.as_level", raw, bound.kind)
+        else:
+            value = self._input(bound.sql)
+        code = quoted(f"code_{len(self.factors)}")
+        self.factors.append(CompiledFactor(factor, replace(bound, sql=value, raw=raw), code))
         return self.factors[-1]
 
     def _model(self, model: RateModel, number: int) -> CompiledModel:

@@ -18,5 +18,5 @@ select
     {{ summable("exposure" | name) }} as exposure,
     {{ summable("claim_count" | name) }} as claim_count,
     recorded,
-    {{ code(factor, "recorded" | name) }} as recorded_code
+    {{ code(factor, {"sql": "recorded" | name, "raw": "recorded" | name, "kind": "text"}) }} as recorded_code
 from {{ policies }} as policies

@@ -1,8 +1,8 @@
 {# What a row that is used satisfies. A check that gives NULL has failed. #}
-{% from "macros/values.sql" import as_text, is_finite %}
+{% from "macros/values.sql" import is_finite, trimmed %}
 
 {% macro present(value, kind) -%}
-{% if kind in ("text", "any") %}{{ as_text(value, kind) }}{% else %}{{ value }}{% endif %} is not null
+{% if kind in ("text", "any") %}{{ trimmed(value) }} <> ''{% else %}{{ value }} is not null{% endif %}
 {%- endmacro %}
 
 {% macro finite(value) %}{{ is_finite(value) }}{% endmacro %}

@@ -1,6 +1,7 @@
 {# The parts of tariff/price.sql. #}
 {% from "macros/factors.sql" import label, pick %}
 {% from "macros/rows.sql" import numbered %}
+{% from "macros/values.sql" import as_code %}
 
 {% macro first_unreadable(unreadable) -%}
 case{% for name, condition in unreadable.items() %} when {{ condition }} then {{ name ~ " cannot be read" }}{% endfor %} end
@@ -47,8 +48,8 @@ case
     when not coalesce({{ part.segment }}, false) then {{ "outside the rows that " ~ part.model.name ~ " was fitted on" }}
 {% endif %}
 {% for input in part.factors %}
-    when {{ input.code }} is null and {{ input.value }} is null then {{ input.factor.name ~ " is missing" }}
-    when {{ input.code }} is null then concat({{ input.factor.name ~ (' has the unknown level "' if input.factor.kind == "categorical" else ' is "') }}, cast({{ input.raw }} as varchar), '"')
+    when {{ input.code }} is null and {{ input.bound.sql }} is null then {{ input.factor.name ~ " is missing" }}
+    when {{ input.code }} is null then concat({{ input.factor.name ~ (' has the unknown level "' if input.factor.kind == "categorical" else ' is "') }}, {{ as_code(input.bound.raw, input.bound.kind) }}, '"')
 {% endfor %}
 {% for term in part.terms if none in term.grid %}
     when {{ term.column }} is null then concat({{ part.model.name ~ " has no rate for " ~ term.term.name ~ ' at "' }}{% for input in term.levelled %}, {{ label(input.factor, input.code) }}, {{ '"' if loop.last else ":" }}{% endfor %})

@@ -1,11 +1,12 @@
 {# Conversions of a user's value, given its kind. What cannot be converted becomes NULL. #}
 
+{% macro trimmed(value) %}trim(cast({{ value }} as varchar), {{ " \t\r\n\u00a0" }}){% endmacro %}
+
 {% macro as_text(value, kind) -%}
-{% set spaces = " \t\r\n\u00a0" %}
 {% if kind == "integer" %}
 cast({{ value }} as varchar)
 {%- else %}
-nullif(trim(cast({{ value }} as varchar), {{ spaces }}), '')
+nullif({{ trimmed(value) }}, '')
 {%- endif %}
 {%- endmacro %}
 

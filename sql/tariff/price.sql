@@ -12,7 +12,7 @@ with coded as (
         {{ name | name }},
 {% endfor %}
 {% for input in factors %}
-        {{ code(input.factor, input.value) }} as {{ input.code }},
+        {{ code(input.factor, input.bound) }} as {{ input.code }},
 {% endfor %}
 {% for coverage in coverages %}
         {{ coverage.holds or true }} as {{ numbered("held", loop.index0) }},
