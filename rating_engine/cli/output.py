@@ -17,7 +17,7 @@ _MOST_ROWS = 120
 
 # The columns worth a terminal's width. JSON, and the views, have them all.
 BRIEF = {
-    "reconciliation": "source status reason row_count exposure claim_count claim_amount",
+    "reconciliation": "source status reason row_count exposure claim_count claim_amount premium",
     "cost_steps": "coverage period recorded_cost recoveries development inflation excess "
     "modelled_cost cap",
     "indication": "period rates exposure current_premium future_cost loss_ratio change",

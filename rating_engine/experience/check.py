@@ -11,6 +11,7 @@ from rating_engine.experience.dataset import Experience
 _MUCH_REJECTED = 0.05
 _EXAMPLES = 5
 _OUTSIDE = ("outside policies.where", "outside claims.where", *earning.EXPECTED)
+_NOT_POSITIVE = ("cost is not positive", "cost is negative")
 _MEASURES = ("row_count", "exposure", "claim_count", "claim_amount", "premium")
 
 
@@ -165,6 +166,8 @@ def _rejection_warnings(experience: Experience, source: str, totals: Sequence[Ro
         message += f" They carry a cost of {cost:,.2f}, which no model sees."
     if count > _MUCH_REJECTED * read:
         message += f" That is {count / read:.0%}: the tariff may not describe your book."
+    if any(row["reason"] in _NOT_POSITIVE for row in rejected):
+        message += " costs.recoveries and costs.nil_claims can keep negative and nil claims."
     return [f"{message} The view `rejects` lists them."]
 
 

@@ -8,6 +8,9 @@ from rating_engine.experience import periods
 from rating_engine.experience.factors import natural_order
 from rating_engine.spec import Spec
 
+# Each period, with the mean day of its exposure in years where dates tell it.
+Middles = Mapping[str, float | None]
+
 
 @dataclass(frozen=True)
 class Treatment:
@@ -27,10 +30,10 @@ class Treatment:
         }
 
 
-def by_period(spec: Spec, coverage: str | None, found: Sequence[str]) -> Treatment:
+def by_period(spec: Spec, coverage: str | None, middles: Middles) -> Treatment:
     """The development and inflation of the periods found in the experience."""
-    found = sorted(found, key=natural_order)
-    return Treatment(_development(spec, coverage, found), _inflation(spec, coverage, found))
+    found = sorted(middles, key=natural_order)
+    return Treatment(_development(spec, coverage, found), _inflation(spec, coverage, middles))
 
 
 def _development(spec: Spec, coverage: str | None, found: Sequence[str]) -> dict[str, float]:
@@ -51,7 +54,7 @@ def _development(spec: Spec, coverage: str | None, found: Sequence[str]) -> dict
     return {period: table[name] for period, name in keys.items()}
 
 
-def _inflation(spec: Spec, coverage: str | None, found: Sequence[str]) -> dict[str, float]:
+def _inflation(spec: Spec, coverage: str | None, found: Middles) -> dict[str, float]:
     section, key = spec.costs.of(coverage), spec.costs.key_of(coverage)
     if not (target := section.inflate_to):
         return {}
@@ -65,7 +68,12 @@ def _inflation(spec: Spec, coverage: str | None, found: Sequence[str]) -> dict[s
         raise spec.error(
             f'{key}.inflate_to is "{target}". Write it as 2026, "2026-Q3", "2026-07" or 2026-07-01.'
         )
-    middles = {period: middle for period in found if (middle := periods.midpoint(period))}
+    middles = {
+        # The last digits of a parallel sum change from run to run, and a tariff must not.
+        period: round(middle, 4)
+        for period in found
+        if (middle := found[period] or periods.midpoint(period))
+    }
     if undated := [period for period in found if period not in middles]:
         raise spec.error(
             f"{key}.inflation cannot tell when the period {listed(undated[:1])} was. Make "

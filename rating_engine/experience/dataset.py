@@ -164,16 +164,21 @@ class Experience:
                     f"{key} develops or inflates claims by period, and the policies have none. "
                     'Add policies.start or policies.period: for one year, period = "2024".'
                 )
-            every = self.whole()._policy_context((), None, None)["policies"]
+            is_dated = self.policy_rows.is_dated
+            days = {name: quoted(name) for name in ("_from", "_to") if is_dated}
             rows = self.engine.rows(
-                "experience/periods", policies=every, most=limits.COST_PERIODS + 1
+                "experience/periods",
+                policies=self.whole()._policy_context((), None, days)["policies"],
+                is_dated=is_dated,
+                most=limits.COST_PERIODS + 1,
             )
             if len(rows) > limits.COST_PERIODS:
                 raise self.spec.error(
                     f"policies.period has more than {limits.COST_PERIODS:,} values, too many for "
                     f"{key}. Make it a year, a quarter or a month."
                 )
-            self._levels[key] = by_period(self.spec, coverage, [row["period"] for row in rows])
+            middles = {row["period"]: row["middle"] for row in rows}
+            self._levels[key] = by_period(self.spec, coverage, middles)
         return self._levels[key]
 
     def _cap(self, coverage: str | None) -> float | None:

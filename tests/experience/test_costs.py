@@ -7,6 +7,7 @@ from rating_engine.engines.sql import Sql
 from rating_engine.experience.dataset import Experience
 from rating_engine.job import writing
 from rating_engine.spec import load
+from tests.experience.dated import DATED, losses, terms
 from tests.support import project
 
 POLICIES = pd.DataFrame({"id": range(1, 11), "year": [2022] * 5 + [2023] * 5})
@@ -71,6 +72,10 @@ def test_every_step_is_shown_and_the_loads_return_what_the_models_did_not_see(tm
     costs = result.balance[["predicted_cost", "actual_cost"]].values[0]
     assert costs == pytest.approx([whole - recovered] * 2)
     assert "total_large_losses: base" in [step["step"] for step in motor.quote().steps]
+    fitted = motor.view("draft_premiums").premium.sum()
+    motor.export(tmp_path / "rates.csv", version="draft")
+    motor.import_(tmp_path / "rates.csv")
+    assert motor.view("draft_premiums").premium.sum() == fitted
 
 
 @pytest.mark.parametrize(
@@ -110,6 +115,13 @@ def test_a_cost_on_the_policy_row_is_capped_per_claim_and_may_be_negative(tmp_pa
     ]
     assert result.balance.predicted_cost[0] == pytest.approx(3280)
     assert not result.warnings
+
+
+def test_a_year_that_is_partly_earned_is_inflated_from_the_middle_of_that_part(tmp_path):
+    spec = DATED.replace("09-30", "06-30") + "[costs]\ninflation = 0.5\ninflate_to = 2025-04-01"
+    policies = terms((1, "2024-01-01", "2025-01-01", None, 1))
+    motor = project(tmp_path, spec, policies=policies, claims=losses((1, "2024-02-02", 100)))
+    assert motor.check().cost_steps.modelled_cost[0] == pytest.approx(150, rel=0.002)
 
 
 def test_each_coverage_may_have_its_own_index_and_cap(tmp_path):

@@ -1,6 +1,6 @@
 {% from "macros/factors.sql" import label %}
 -- One row per policy row that passed every check, with its id and a column for each factor.
--- Written by check and run.
+-- A dated term has a row for each period that it is split into. Written by check and run.
 select
 {% for name in id %}
     {{ ("id_" ~ loop.index0) | name }} as {{ name | name }},
@@ -11,7 +11,7 @@ select
     period,  -- Its period.
     exposure,  -- Its exposure in years.
     claim_count,  -- Its claims.
-    claim_amount,  -- Their cost.
-    premium,  -- The premium charged.
+    claim_amount,  -- Their cost, after any development, inflation and cap.
+    premium,  -- The premium charged, or with dates the part that is earned.
     sum_insured  -- The sum insured.
 from {{ tables.experience }}
