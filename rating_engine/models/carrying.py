@@ -26,7 +26,7 @@ def held(model: RateModel, name: str, value: float) -> RateModel:
     for term in model.terms:
         if name in term.factors:
             rest = tuple(other for other in term.factors if other != name)
-            rates = {key: Rate(rate.coefficient * distance) for key, rate in term.rates.items()}
+            rates = {key: _times(rate, distance) for key, rate in term.rates.items()}
             result = _with_term(result, RateTerm(rest, rates))
     return result
 
@@ -36,8 +36,8 @@ def _with_term(model: RateModel, term: RateTerm) -> RateModel:
     levelled, numeric = model.levelled(term), model.numeric(term)
     base = term.rates.get(tuple(str(factor.base) for factor in levelled))
     if base and not numeric:
-        model = replace(model, intercept=_plus(model.intercept, base.coefficient))
-        rates = {key: _plus(rate, -base.coefficient) for key, rate in term.rates.items()}
+        model = replace(model, intercept=_sum(model.intercept, base))
+        rates = {key: _sum(rate, _times(base, -1)) for key, rate in term.rates.items()}
         term = RateTerm(term.factors, rates)
     if not term.factors:
         return model
@@ -49,13 +49,26 @@ def _with_term(model: RateModel, term: RateTerm) -> RateModel:
         ):
             axes = [model.levelled(host).index(factor) for factor in levelled]
             summed = {
-                key: _plus(rate, added.coefficient)
+                key: _sum(rate, added)
                 for key, rate in host.rates.items()
                 if (added := term.rates.get(tuple(key[axis] for axis in axes)))
             }
             terms[place] = RateTerm(host.factors, summed)
             return replace(model, terms=terms)
     return replace(model, terms=[*terms, term])
+
+
+def _times(rate: Rate, number: float) -> Rate:
+    indicated = None if rate.indicated is None else rate.indicated * number
+    return Rate(rate.coefficient * number, indicated=indicated)
+
+
+def _sum(rate: Rate, other: Rate) -> Rate:
+    """The indicated rates move by their own trend, which judgement may have changed."""
+    total = _plus(rate, other.coefficient)
+    if rate.indicated is None or other.indicated is None:
+        return total
+    return replace(total, indicated=rate.indicated + other.indicated)
 
 
 def _plus(rate: Rate, amount: float, *, exact: bool = False) -> Rate:

@@ -9,14 +9,14 @@ from rating_engine.models import impossible, signs, trend
 from rating_engine.models.classical import additive, bailey, cell_mean, one_way
 from rating_engine.models.diagnostics import diagnosing
 from rating_engine.models.fit import Fit
-from rating_engine.models.glm import method as glm
+from rating_engine.models.judgement import method as judged_glm
 from rating_engine.models.observations import Observations, observe
 from rating_engine.models.regression import method as regression
 from rating_engine.spec.models import ModelSpec
 from rating_engine.tariff import document
 
 METHODS: dict[str, Callable[[Observations], Fit]] = {
-    "glm": glm.fit,
+    "glm": judged_glm.fit,
     "cell_mean": cell_mean.fit,
     "one_way": one_way.fit,
     "additive": additive.fit,
@@ -30,6 +30,7 @@ MODEL_TABLES = [
     "_coefficients",
     *diagnosing.TABLES,
     "_impossible_cells",
+    "_shrinkage",
     "_classical_levels",
     "_classical_cells",
     "_bailey_iterations",

@@ -33,6 +33,8 @@ class Structure:
     priced: dict[str, Mask]
     # For each term, an array over its combinations of levels.
     exposure: dict[Term, Vector] = field(default_factory=dict)
+    # For each level, the level whose price it takes: most often itself.
+    priced_as: dict[str, Indices] = field(default_factory=dict)
     notes: dict[tuple[Term, tuple[int, ...]], str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     unpriced_warnings: list[str] = field(default_factory=list)
@@ -48,9 +50,11 @@ def identify(
     cells: Cells,
     exposures: Mapping[str, Vector],
     informative: Mask,
+    tied: Mapping[str, Sequence[int]] | None = None,
 ) -> Structure:
     """`terms` include their margins. `informative` marks the cells that hold an estimate away from
-    infinity: for counts under a log link, those with a claim."""
+    infinity: for counts under a log link, those with a claim. A factor's `tied` levels share one
+    parameter, and are priced even with no data of their own."""
     if not informative.any():
         raise Unfittable("has no claims to be fitted on. Check its `where` and its coverage.")
     sizes = {f.name: len(f.levels) for f in factors if not f.is_numeric}
@@ -65,7 +69,11 @@ def identify(
     pools, references = {}, {}
     for name, size in sizes.items():
         has_claims = np.bincount(bearing.codes[name], minlength=size) > 0
-        pools[name], references[name] = _pool(structure, name, exposures[name], has_claims)
+        has_claims[group := list((tied or {}).get(name, ()))] = True
+        pool, reference = _pool(structure, name, exposures[name], has_claims)
+        structure.priced_as[name], references[name] = pool, reference
+        leader = group[0] if group and reference not in group else reference
+        pools[name] = np.where(np.isin(pool, group), leader, pool)
     columns, width = {}, 0
     for term in [(), *terms]:
         levelled = tuple(name for name in term if name in sizes)
@@ -115,7 +123,7 @@ def _pool(
     """For each level, the level whose parameters it takes. And the reference level."""
     factor = structure.factors[name]
     reference = largest(exposure * has_claims)
-    pool, priced = np.arange(len(exposure)), exposure > 0
+    pool, priced = np.arange(len(exposure)), (exposure > 0) | has_claims
     bands = np.flatnonzero(has_claims[: len(factor.edges) + 1]) if factor.edges else pool[:0]
     if len(bands):  # an empty band between two others would be a gap in the tariff
         priced[bands[0] : bands[-1]] = True

@@ -113,7 +113,7 @@ class Observations:
         if model.price_outside is not None:
             return None if model.price_outside else where.text, []
         spec = self.experience.spec
-        trends = {other.trend for other in (model, *spec.models.values())}
+        trends = {other.trend for other in (model, *spec.models.values())} | {*model.control}
         rating = {
             fold(column)
             for name, factor in spec.factors.items()

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from rating_engine.errors import listed
 from rating_engine.spec.glm import GlmKeys
+from rating_engine.spec.judgement import JudgementKeys
 from rating_engine.spec.section import Number, Section, Texts
 
 Method = Literal["glm", "cell_mean", "one_way", "additive", "bailey", "regression"]
@@ -96,7 +97,7 @@ class MethodKeys(CellMeanKeys, OneWayKeys, BaileyKeys, RegressionKeys):
 
 # The keys that some methods read and others do not.
 _READS: dict[str, Collection[str]] = {
-    "glm": GlmKeys.model_fields,
+    "glm": [*GlmKeys.model_fields, *JudgementKeys.model_fields],
     "cell_mean": CellMeanKeys.model_fields,
     "one_way": OneWayKeys.model_fields,
     "bailey": [*BaileyKeys.model_fields, "max_iterations"],

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from rating_engine.spec.glm import GlmKeys
+from rating_engine.spec.judgement import JudgementKeys
 from rating_engine.spec.methods import MethodKeys
 from rating_engine.spec.section import Number, Text, Texts
 from rating_engine.spec.trend import TrendKeys
@@ -31,7 +32,7 @@ def with_margins(terms: list[Term]) -> list[Term]:
     return sorted(found.values(), key=len)
 
 
-class ModelSpec(GlmKeys, MethodKeys, TrendKeys):
+class ModelSpec(GlmKeys, JudgementKeys, MethodKeys, TrendKeys):
     response: Response
     terms: Texts = Field(default_factory=list)
     where: Text | None = None
@@ -56,4 +57,5 @@ class ModelSpec(GlmKeys, MethodKeys, TrendKeys):
     @model_validator(mode="after")
     def _keys_of_its_method(self) -> Self:
         self.check_method(self.response, self.all_terms)
+        self.check_trend(self.trend, self.inflation)
         return self

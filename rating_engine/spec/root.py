@@ -162,6 +162,8 @@ class Spec(ConnectionKeys):
             self.require(f"models.{name}.terms", model.factor_names, self.factors, "factor")
             if problem := model.trend_problem(model.factor_names, self.factors, self.policies):
                 raise self.error(f"models.{name}.{problem}")
+            for unsuited in model.judgement_problems(model.all_terms, self.factors):
+                raise self.error(f"models.{name}.{unsuited}")
             if model.coverage:
                 key = f"models.{name}.coverage"
                 self.require(key, [model.coverage], self.coverages, "coverage")

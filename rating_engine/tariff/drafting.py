@@ -12,7 +12,7 @@ from rating_engine.experience.dataset import Experience
 from rating_engine.job import Job
 from rating_engine.spec import Spec
 from rating_engine.spec.pricing import CoverageSpec
-from rating_engine.tariff import balance, document, draft, loads, targets
+from rating_engine.tariff import balance, document, draft, loads, rebalancing, targets
 from rating_engine.tariff.adjustments import adjustment_table
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.rates import RateModel
@@ -42,6 +42,7 @@ def build(experience: Experience) -> None:
     tariff = replace(tariff, columns=Pricer(balance.cost_only(tariff), experience.source).columns)
     # The claims that the models must balance to are those of the past, before any trend.
     past = {r["model"]: document.load_model(t) for r in rows if (t := r["untrended_rates"])}
+    tariff = rebalancing.rebalance(experience, tariff, past)
     warnings += balance.check(experience, replace(tariff, models={**tariff.models, **past}))
     for attach in (deductibles.attach, bonus_malus.attach):
         tariff, doubts = attach(experience, tariff)

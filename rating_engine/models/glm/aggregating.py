@@ -37,8 +37,12 @@ class Aggregate:
         return np.full(len(claims), claims.any()) if is_linear else claims
 
 
-def aggregate(observations: Observations, factor_names: Iterable[str] | None = None) -> Aggregate:
-    """Cells by the model's factors, or by those named."""
+def aggregate(
+    observations: Observations,
+    factor_names: Iterable[str] | None = None,
+    splits: Sequence[Factor] = (),
+) -> Aggregate:
+    """Cells by the model's factors, or by those named, and further by `splits`."""
     family, link = family_and_link(observations)
     names = observations.model.factor_names if factor_names is None else factor_names
     factors = observations.experience.factors(names)
@@ -47,7 +51,7 @@ def aggregate(observations: Observations, factor_names: Iterable[str] | None = N
     given = {} if family.reshaped else family.shape
     sums = {k: fragment(f"families.{macro}", **given) for k, macro in family.sums.items()}
     cells = observations.cells(
-        factors, {"squares": fragment("families.squares"), **sums}, family.keys
+        [*factors, *splits], {"squares": fragment("families.squares"), **sums}, family.keys
     )
     if family.name == "bernoulli":
         _require_chances(observations, cells)

@@ -11,9 +11,10 @@ the expected where that is not positive definite. Standard errors use the expect
 """
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, special
 
 from rating_engine.models.cells import Cells, Vector
 from rating_engine.models.design import Design
@@ -27,6 +28,19 @@ _HALVINGS = 40
 _DAMPING = 1e-8
 
 
+class Penalty(Protocol):
+    """Holds the parameters back, or within bounds."""
+
+    def cost(self, parameters: Vector) -> float:
+        """What it takes from the kernel."""
+
+    def step(self, information: Vector, score: Vector, parameters: Vector) -> Vector:
+        """The Newton step under it. Raises LinAlgError if there is none."""
+
+    def inverse(self, information: Vector, parameters: Vector) -> tuple[Vector, float]:
+        """The unscaled covariance under it, and the effective number of parameters."""
+
+
 @dataclass(frozen=True)
 class Problem:
     """What stays fixed during a fit."""
@@ -35,6 +49,9 @@ class Problem:
     cells: Cells
     family: Family
     link: Link
+    # A known part of each cell's linear predictor. Only under the log link.
+    offset: Vector | None = None
+    penalty: Penalty | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +59,7 @@ class State:
     parameters: Vector
     predictor: Vector
     mean: Vector
-    # The part of the log-likelihood that depends on the parameters.
+    # The part of the log-likelihood that depends on the parameters, less any penalty.
     kernel: float
 
 
@@ -55,9 +72,13 @@ class Solution:
 
 def evaluate(problem: Problem, parameters: Vector) -> State:
     predictor = problem.design.times(parameters)
+    if problem.offset is not None:
+        predictor += problem.offset
     with np.errstate(all="ignore"):
         mean = problem.link.mean(predictor)
         kernel = float(problem.family.kernel(problem.cells, mean).sum())
+    if problem.penalty:
+        kernel -= problem.penalty.cost(parameters)
     return State(parameters, predictor, mean, kernel)
 
 
@@ -66,6 +87,9 @@ def null_parameters(problem: Problem) -> Vector:
     parameters = np.zeros(problem.design.width)
     overall = problem.cells.total.sum() / problem.cells.weight.sum()
     parameters[0] = problem.link.predictor(np.asarray(overall))
+    if problem.offset is not None:
+        shares = problem.cells.weight / problem.cells.weight.sum()
+        parameters[0] -= special.logsumexp(problem.offset, b=shares)
     return parameters
 
 
@@ -111,6 +135,9 @@ def _newton_step(problem: Problem, state: State) -> Vector | None:
     score = problem.design.transposed_times(in_mean.score * slope)
     for information in (observed + _DAMPING * expected, expected):
         try:
+            if problem.penalty:
+                gram = problem.design.gram(information)
+                return problem.penalty.step(gram, score, state.parameters)
             factor = linalg.cho_factor(problem.design.gram(information), overwrite_a=True)
         except (linalg.LinAlgError, ValueError):
             continue

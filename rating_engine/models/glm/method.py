@@ -8,14 +8,14 @@ import numpy as np
 from rating_engine.engines.base import Row
 from rating_engine.errors import listed
 from rating_engine.models import tabulating
-from rating_engine.models.design import Design
 from rating_engine.models.fit import Fit
 from rating_engine.models.glm import irls, shapes
 from rating_engine.models.glm.aggregating import Aggregate, aggregate
 from rating_engine.models.glm.family import EXPOSURE
-from rating_engine.models.glm.links import LINKS
 from rating_engine.models.glm.statistics import covariance, overdispersion, statistics, two_sided
-from rating_engine.models.identifying import Structure, Unfittable, identify
+from rating_engine.models.identifying import Structure, Unfittable
+from rating_engine.models.judgement.posing import pose
+from rating_engine.models.judgement.presenting import present
 from rating_engine.models.observations import Observations
 from rating_engine.spec.models import Term
 
@@ -39,14 +39,11 @@ def fit(observations: Observations) -> Fit:
 
 def fit_terms(data: Aggregate, terms: Sequence[Term]) -> Fitted:
     """Reads no row. `terms` include their margins, and may leave some of the factors out."""
-    observations, cells = data.observations, data.cells
-    factors = [factor for factor in data.factors if any(factor.name in term for term in terms)]
+    observations = data.observations
     try:
-        structure = identify(factors, terms, cells, data.exposures, data.informative)
+        structure, problem = pose(data, terms)
     except Unfittable as cause:
         raise observations.error(str(cause)) from None
-    design = Design(structure.layout, cells.codes, len(cells))
-    problem = irls.Problem(design, cells, data.family, LINKS[data.link])
     most = observations.model.max_iterations or irls.MAX_ITERATIONS
     shaped = shapes.solve(problem, irls.null_parameters(problem), most)
     summary: Row = {
@@ -68,13 +65,13 @@ def tabulate(data: Aggregate, fitted: Fitted) -> Fit:
     estimates = tabulating.Estimates(
         fitted.structure, state.parameters, covariance(problem, state, summary["dispersion"])
     )
-    freedom = summary["observations"] - problem.design.width
+    freedom = summary["observations"] - summary["parameters"]
     freedom = freedom if problem.family.has_dispersion else None
-    rates = tabulating.rate_model(observations.name, data.link, estimates)
+    rates, rows = present(data, problem, state, estimates, lambda t: two_sided(t, freedom))
     return Fit(
         data.total_losses.in_rates(rates) if data.total_losses else rates,
         summary,
-        tabulating.coefficient_rows(estimates, lambda statistic: two_sided(statistic, freedom)),
+        rows,
         [*observations.warnings(fitted.structure), *data.warnings, *_cautions(data, fitted)],
     )
 

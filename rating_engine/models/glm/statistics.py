@@ -1,6 +1,7 @@
 """The statistics of the rows behind the cells, in R's conventions."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from scipy import special
@@ -16,7 +17,7 @@ _INTERCEPT = Layout({}, {}, {(): TermColumns((), (), np.asarray(0))})
 def statistics(problem: irls.Problem, solution: irls.Solution) -> Row:
     """Columns of the view `models`."""
     cells, family, mean = problem.cells, problem.family, solution.state.mean
-    rows, width = int(cells.sums["rows"].sum()), problem.design.width
+    rows, width = int(cells.sums["rows"].sum()), _free_parameters(problem, solution.state)
     squared_errors = cells.sums["squares"] - mean * (2 * cells.total - cells.weight * mean)
     pearson = max(float(np.sum(squared_errors / family.variance(cells, mean))), 0.0)
     dispersion = pearson / (rows - width) if rows > width else math.nan
@@ -25,7 +26,7 @@ def statistics(problem: irls.Problem, solution: irls.Solution) -> Row:
     return {
         "observations": rows,
         "cells": len(cells),
-        "parameters": width,
+        "parameters": round(width),
         "deviance": deviance,
         "null_deviance": _null_deviance(problem),
         "pearson": pearson,
@@ -37,6 +38,14 @@ def statistics(problem: irls.Problem, solution: irls.Solution) -> Row:
         "converged": solution.converged,
         **family.shape,
     }
+
+
+def _free_parameters(problem: irls.Problem, state: irls.State) -> float:
+    if problem.penalty:
+        information = problem.design.gram(irls.expected_information(problem, state))
+        with suppress(np.linalg.LinAlgError):
+            return problem.penalty.inverse(information, state.parameters)[1]
+    return problem.design.width
 
 
 def deviance_and_likelihood(
@@ -81,6 +90,10 @@ def covariance(problem: irls.Problem, state: irls.State, dispersion: float) -> V
         slope = problem.link.slope(state.predictor, state.mean)
         cross = problem.design.transposed_times(in_mean * slope)
         information -= np.outer(cross, cross) / own
+    if problem.penalty:
+        with suppress(np.linalg.LinAlgError):
+            return dispersion * problem.penalty.inverse(information, state.parameters)[0]
+        return None
     if not (np.isfinite(information).all() and np.diag(information).min() > 0):
         return None
     roots = np.sqrt(np.diag(information))

@@ -1,0 +1,1 @@
+"""What an actuary sets beside the data: fixed rates, controls, order, curves and credibility."""

@@ -1,0 +1,7 @@
+create table _shrinkage (
+    model varchar not null,
+    factor varchar not null,
+    strength double,
+    deviance double,
+    chosen boolean
+);
