@@ -30,5 +30,7 @@ class Fit:
     tables: Mapping[str, Sequence[Row] | pd.DataFrame] = field(default_factory=dict)
     # Where a trend has carried `rates` forward: the rates as fitted, which predict the experience.
     untrended: RateModel | None = None
+    # Where control terms have been taken out of `rates`: the rates with them, before any trend.
+    controlled: RateModel | None = None
     # A GLM's cells and its state on them, from which its diagnostics start.
     glm: tuple[Aggregate, Fitted] | None = None

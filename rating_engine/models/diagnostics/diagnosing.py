@@ -45,7 +45,7 @@ class Diagnostics:
             return
         self._job.step(f"Diagnosing {name}")
         observations = observe(self._experience, name)
-        rates = fit.untrended or fit.rates
+        rates = fit.controlled or fit.untrended or fit.rates
         self._keep(name, "_actual_expected", actual_expected(observations, rates, self._factors))
         rows, warnings = stability(observations, fit, self._fitter)
         self._keep(name, "_stability", rows)
@@ -64,7 +64,7 @@ class Diagnostics:
         self._keep(name, "_goodness_of_fit", influence.goodness_of_fit(found, fitted, thin))
         warnings = self._envelope(name, fitted, found) if self._options.envelope else []
         if self._options.refit:
-            rows, cautions = refit(fit, data, found)
+            rows, cautions = refit(fit, data, fitted, found)
             self._keep(name, "_refit", rows)
             warnings += cautions
             if rows and thin:

@@ -11,10 +11,12 @@ from rating_engine.models.glm import method
 from rating_engine.models.glm.aggregating import Aggregate
 
 
-def refit(fit: Fit, data: Aggregate, found: Residuals) -> tuple[list[Row], list[str]]:
+def refit(
+    fit: Fit, data: Aggregate, whole: method.Fitted, found: Residuals
+) -> tuple[list[Row], list[str]]:
     """Rows of the view `refit`, from the same base levels. And what the user should know."""
     flagged = extremes(found)["influential"] > 1
-    factors = [replace(f, base=fit.rates.factors[f.name].base) for f in data.factors]
+    factors = [replace(f, base=whole.structure.factors[f.name].base) for f in data.factors]
     rest = replace(data, factors=factors, cells=data.cells.take(~flagged[found.places]))
     try:
         fitted = method.fit_terms(rest, data.observations.model.all_terms)
@@ -25,7 +27,7 @@ def refit(fit: Fit, data: Aggregate, found: Residuals) -> tuple[list[Row], list[
     without = {
         (row["term"], row["level"]): row
         for row in method.tabulate(rest, fitted).coefficients
-        if not row["note"]
+        if not row["note"] or row.get("std_error")
     }
     rows = []
     for row in fit.coefficients:

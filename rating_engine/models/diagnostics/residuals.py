@@ -65,7 +65,7 @@ def residuals(fitted: Fitted) -> Residuals | None:
         np.bincount(places, leverage).clip(0, 1),
         deviance_residuals(family, parts, places, state.mean),
         (cells.total - expected) / np.sqrt(variance),
-        problem.design.width,
+        round(fitted.summary["parameters"]) if problem.penalty else problem.design.width,
         dispersion if dispersion > 0 else np.nan,
     )
 

@@ -26,7 +26,7 @@ def statistics(problem: irls.Problem, solution: irls.Solution) -> Row:
     return {
         "observations": rows,
         "cells": len(cells),
-        "parameters": round(width),
+        "parameters": width,
         "deviance": deviance,
         "null_deviance": _null_deviance(problem),
         "pearson": pearson,

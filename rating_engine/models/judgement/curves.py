@@ -14,7 +14,7 @@ import numpy as np
 from rating_engine.experience.factors import number_text
 from rating_engine.models.cells import Vector
 from rating_engine.models.design import Indices
-from rating_engine.models.identifying import Unfittable, largest
+from rating_engine.models.identifying import Unfittable
 
 DEFAULT_PARAMETERS = 4
 _WHOLE_NUMBERS_LISTED = 120
@@ -47,8 +47,10 @@ class Curve:
         """The last point at or below each value, or else the first."""
         return np.maximum(np.searchsorted(self.points, values, side="right") - 1, 0)
 
-    def busiest(self, values: Vector, weight: Vector) -> int:
-        return largest(np.bincount(self.place(values), weight).astype(float))
+    def middle(self, values: Vector, weight: Vector) -> float:
+        """The point whose band holds the median."""
+        below = np.cumsum(np.bincount(self.place(values), weight))
+        return float(self.points[np.searchsorted(below, below[-1] / 2 * (1 - 1e-9))])
 
 
 def make_curve(

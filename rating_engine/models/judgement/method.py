@@ -19,7 +19,15 @@ def fit(observations: Observations) -> Fit:
         return glm.fit(observations)
     data, trials = settle(observations)
     fitted = glm.fit_terms(data, model.all_terms)
-    selected = replace(glm.tabulate(data, fitted), tables={"_shrinkage": trials})
+    selected = replace(
+        glm.tabulate(data, fitted),
+        summary={**fitted.summary, "parameters": round(fitted.summary["parameters"])},
+        tables={"_shrinkage": trials},
+        glm=(data, fitted),
+    )
+    if model.control:
+        controlled = glm.tabulate(posing.with_keys(data, control={}), fitted).rates
+        selected = replace(selected, controlled=replace(controlled, floor=model.floor))
     return _with_indicated(selected, data) if model.fixed or model.monotone else selected
 
 

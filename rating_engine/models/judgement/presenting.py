@@ -56,7 +56,10 @@ class _Presenter:
     ) -> None:
         self.data, self.problem, self.state, self.structure = data, problem, state, structure
         self.model = data.observations.model
-        self.bases = {name: self._base_point(curve) for name, curve in structure.curves.items()}
+        self.bases = {
+            name: int(curve.place(np.asarray(structure.factors[name].centre)))
+            for name, curve in structure.curves.items()
+        }
         # Each column of a curve is tabulated as a slope that has no effect at the curve's base.
         columns = {
             column: Factor(column, "", "numeric", centre=centre)
@@ -68,12 +71,6 @@ class _Presenter:
         self.factors = dict(structure.factors)
         # What the shrunk levels' own experience adds to the linear predictor of each cell.
         self.departures: list[Vector] = []
-
-    def _base_point(self, curve: Curve) -> int:
-        cells = self.data.cells
-        if self.data.observations.experience.spec.factors[curve.name].base is None:
-            return curve.busiest(cells.codes[curve.name], cells.weight)
-        return int(curve.place(np.asarray(self.structure.factors[curve.name].centre)))
 
     def tables(self, p_value: PValue) -> tuple[RateModel, list[Row]]:
         plain = tabulating.rate_model(self.data.observations.name, self.data.link, self.estimates)

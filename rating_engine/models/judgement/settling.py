@@ -37,6 +37,11 @@ def settle(
     return replace(posing.with_keys(data, shrink=strengths), cells=cells, warnings=warnings), trials
 
 
+def for_search(observations: Observations, factor_names: Iterable[str]) -> Aggregate:
+    """Without the order, whose ties would come and go between candidates and blur their tests."""
+    return posing.with_keys(settle(observations, factor_names)[0], monotone={})
+
+
 def _require_supported(observations: Observations) -> None:
     model, (family, link) = observations.model, family_and_link(observations)
     for key, factors in (("fixed", model.fixed), ("shrink", model.shrink)):
@@ -54,13 +59,15 @@ def _require_supported(observations: Observations) -> None:
 
 
 def _with_bases_and_knots(data: Aggregate) -> Aggregate:
-    model, cells = data.observations.model, data.cells
-    factors = [
-        fixed_levels(f, given)[0] if isinstance(given := model.fixed.get(f.name), dict) else f
-        for f in data.factors
-    ]
-    knots = {
-        name: make_curve(name, shape, cells.codes[name], cells.weight).knots.tolist()
-        for name, shape in model.smooth.items()
-    }
-    return replace(posing.with_keys(data, smooth=knots), factors=factors)
+    model, cells, knots = data.observations.model, data.cells, {}
+    factors = {factor.name: factor for factor in data.factors}
+    for name, given in model.fixed.items():
+        if isinstance(given, dict):
+            factors[name], _ = fixed_levels(factors[name], given)
+    for name, shape in model.smooth.items():
+        curve = make_curve(name, shape, cells.codes[name], cells.weight)
+        knots[name] = curve.knots.tolist()
+        if data.observations.experience.spec.factors[name].base is None:
+            centre = curve.middle(cells.codes[name], cells.weight)
+            factors[name] = replace(factors[name], centre=centre)
+    return replace(posing.with_keys(data, smooth=knots), factors=list(factors.values()))

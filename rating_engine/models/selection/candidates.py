@@ -11,13 +11,11 @@ from rating_engine.engines.base import Row
 from rating_engine.experience.factors import Factor
 from rating_engine.models.cells import Vector
 from rating_engine.models.collapsing import Collapser
-from rating_engine.models.design import Design
 from rating_engine.models.glm import irls, shapes
 from rating_engine.models.glm.aggregating import Aggregate
-from rating_engine.models.glm.links import LINKS
 from rating_engine.models.glm.method import Fitted
 from rating_engine.models.glm.statistics import statistics
-from rating_engine.models.identifying import identify
+from rating_engine.models.judgement.posing import pose
 from rating_engine.models.selection import warming
 from rating_engine.models.selection.search import Terms
 
@@ -64,11 +62,10 @@ class Candidates:
             cells, places = self._collapser.collapse(names)
             data = replace(data, cells=cells)
         cells = data.cells
-        structure = identify(factors, terms, cells, data.exposures, data.informative)
-        design = Design(structure.layout, cells.codes, len(cells))
+        structure, problem = pose(data, terms)
         family = near.fitted.problem.family if near else data.family
-        problem, solution = irls.Problem(design, cells, family, LINKS[data.link]), None
-        if near:
+        problem, solution = replace(problem, family=family), None
+        if near and not problem.penalty:
             mean = near.mean
             if places is not None:
                 mean = np.bincount(places, mean * self.data.cells.weight) / cells.weight

@@ -98,7 +98,7 @@ def is_exact(trial: Trial) -> bool:
 
 def nested_test(larger: Mapping[str, float], smaller: Mapping[str, float], family: Family) -> Row:
     """A likelihood-ratio test, or an F test on the larger model's Pearson dispersion."""
-    count = int(larger["parameters"] - smaller["parameters"])
+    count = round(larger["parameters"] - smaller["parameters"])
     if count <= 0:
         return {"parameters": 0, "note": "The other terms already say the same."}
     if family.has_dispersion and not family.estimated:

@@ -9,11 +9,12 @@ import numpy as np
 
 from rating_engine import limits
 from rating_engine.engines.base import Row
+from rating_engine.errors import listed
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import Factor
 from rating_engine.models.cells import Vector
-from rating_engine.models.glm.aggregating import aggregate
 from rating_engine.models.identifying import Unfittable
+from rating_engine.models.judgement import settling
 from rating_engine.models.observations import Observations, observe
 from rating_engine.models.selection import banding, proposal, search
 from rating_engine.models.selection.candidates import Candidates, Criteria
@@ -65,7 +66,8 @@ def select(observations: Observations, options: SelectionSpec) -> Selection:
     scope = _scope(observations, options)
     start = scope.model([*observations.model.all_terms, *scope.kept])
     models = _every_model(observations, scope, options)
-    candidates = Candidates(aggregate(observations, [t[0] for t in scope.terms if len(t) == 1]))
+    data = settling.for_search(observations, [t[0] for t in scope.terms if len(t) == 1])
+    candidates = Candidates(data)
     searcher = _searcher(candidates, start, options)
     if models:
         path = search.exhaustive(models, start, searcher.score)
@@ -82,15 +84,22 @@ def select(observations: Observations, options: SelectionSpec) -> Selection:
     merger = Merger(options, {name for term in scope.kept for name in term})
     if failed := sum(row["note"] is not None for row in tables["_selection"]):
         merger.warnings.append(f"{failed:,} candidates have no fit. `selection.note` says why.")
+    if judged := observations.model.judged:
+        merger.warnings.append(
+            f"judgement holds {listed(judged)} in the model, unmerged and in no interaction."
+            + (" The search is made without `monotone`." if observations.model.monotone else "")
+        )
     chosen = Merged(candidates, searcher.move_to(path.chosen))
     return Selection(tables | _simplify(chosen, scope, merger, searcher.criteria), merger.warnings)
 
 
 def _scope(observations: Observations, options: SelectionSpec) -> Scope:
     model = observations.model
-    kept = with_margins([split_term(term) for term in options.keep])
+    kept = with_margins([split_term(term) for term in [*options.keep, *model.judged]])
     terms = with_margins([*model.all_terms, *kept, *map(split_term, options.consider)])
-    names = [term[0] for term in terms if len(term) == 1]
+    for problem in model.judgement_problems(terms, observations.experience.spec.factors):
+        raise observations.error(f"cannot be searched as selection asks: {problem}")
+    names = [term[0] for term in terms if len(term) == 1 and term[0] not in model.judged]
     orders = range(2, options.interactions + 1)
     count = len(terms) + sum(math.comb(len(names), order) for order in orders)
     if count > limits.SEARCH_TERMS:
@@ -141,6 +150,8 @@ def _simplify(
     """Bands the numeric factors and merges the levels. Returns the rows that propose the result."""
     data, wanted = model.candidates.data, merger.options.merge
     factors = [factor for factor in data.factors if wanted is None or factor.name in wanted]
+    judged = data.observations.experience.spec.models[data.observations.name].judged
+    factors = [factor for factor in factors if factor.name not in judged]
     started = {f.name: (f, data.exposures[f.name]) for f in factors if f.levels}
     alternatives = {}
     for name in (factor.name for factor in factors if factor.is_numeric):

@@ -29,6 +29,8 @@ def from_means(problem: irls.Problem, mean: Vector, dispersion: float) -> irls.S
     except (linalg.LinAlgError, ValueError):
         return None
     inverse = linalg.cho_solve(factor, np.eye(design.width), check_finite=False)
+    if problem.offset is not None:
+        predictor = predictor - problem.offset
     working = design.transposed_times(weights * predictor + in_mean.score * slope)
     state = irls.evaluate(problem, inverse @ working)
     if not np.isfinite(state.kernel):
