@@ -33,7 +33,7 @@ BRIEF = {
     "years_to_settle",
     "selection": "step move parameters deviance aic bic accepted chosen note",
     "term_tests": "term chosen parameters test statistic p_value note",
-    "proposals": "model terms parameters deviance aic bic",
+    "proposals": "model parameters deviance aic bic",
     "comparisons": (
         "comparison rank candidate mean_deviance deviance_gap gap_std_error gini bias total_error"
     ),

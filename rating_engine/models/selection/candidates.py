@@ -50,8 +50,8 @@ class Candidates:
             )
         )
 
-    def fit(self, terms: Terms, near: Trial | None = None) -> Trial:
-        """On no more cells than its factors need, and from the fit of a similar model.
+    def fit(self, terms: Terms, near: Trial | None = None, mean: Vector | None = None) -> Trial:
+        """On no more cells than its factors need, and from the fit or the means of a similar model.
 
         Raises Unfittable.
         """
@@ -65,11 +65,11 @@ class Candidates:
         structure, problem = pose(data, terms)
         family = near.fitted.problem.family if near else data.family
         problem, solution = replace(problem, family=family), None
-        if near and not problem.penalty:
-            mean = near.mean
+        mean = near.mean if near else mean
+        if mean is not None and not problem.penalty:
             if places is not None:
                 mean = np.bincount(places, mean * self.data.cells.weight) / cells.weight
-            solution = warming.from_means(problem, mean, near.summary["dispersion"])
+            solution = warming.from_means(problem, mean, near.summary["dispersion"] if near else 1)
         if solution is None or family.reshaped:
             start = solution.state.parameters if solution else irls.null_parameters(problem)
             most = data.observations.model.max_iterations or irls.MAX_ITERATIONS

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from rating_engine.experience.factors import Factor, level_key, number_text
 from rating_engine.models.selection.regrouping import has_labels
-from rating_engine.models.selection.search import Terms
+from rating_engine.models.selection.search import Terms, is_margin
 from rating_engine.spec import Spec
 
 
@@ -19,7 +19,8 @@ def spec_text(
 ) -> str:
     """`changed` factors replace those of their names. `alternatives` are only shown."""
     names = {name: _free_name(spec, model, name) for name in [*changed, *alternatives]}
-    renamed = [":".join(names[f] if f in changed else f for f in term) for term in terms]
+    outermost = [term for term in terms if not is_margin(terms, term)]
+    renamed = [":".join(names[f] if f in changed else f for f in term) for term in outermost]
     parts = [
         "# To adopt this, replace the model's `terms`, and the whole section of each factor.\n"
         f"[models.{_key(model)}]\nterms = {_value(renamed)}"

@@ -11,6 +11,7 @@ from rating_engine.models.glm.family import Family
 from rating_engine.models.identifying import Unfittable
 from rating_engine.models.selection.candidates import Candidates, Criteria, Trial
 from rating_engine.models.selection.pooling import tail_probability
+from rating_engine.models.selection.screening import Screen
 from rating_engine.models.selection.search import Path, Scope, Terms, is_margin, without
 
 
@@ -20,30 +21,34 @@ class Searcher:
 
     candidates: Candidates
     criteria: Criteria
-    near: Trial
+    screen: Screen | None = None
+    near: Trial | None = None
     summaries: dict[Terms, Row] = field(default_factory=dict)
     # The best fit so far, which a stepwise search moves to next.
     _best: Trial | None = None
 
     def score(self, terms: Terms, near: Terms | None = None) -> float:
         if terms not in self.summaries:
-            if near is not None:
-                self.move_to(near)
             try:
-                trial = self._fit(terms)
+                if self.screen and (summary := self.screen.summary(terms, near)):
+                    self.summaries[terms] = summary
+                else:
+                    self._keep(self._fit(terms, None if near is None else self.move_to(near)))
             except Unfittable as cause:
                 self.summaries[terms] = {"converged": False, "note": f"It {cause}"}
-            else:
-                self._keep(trial)
         return self.criteria.score(self.summaries[terms])
 
     def move_to(self, terms: Terms) -> Trial:
-        self.near = self._fit(terms)
+        self.near = self._fit(terms, self.near)
         return self.near
 
-    def _fit(self, terms: Terms) -> Trial:
-        known = [trial for trial in (self.near, self._best) if trial and trial.terms == terms]
-        return known[0] if known else self.candidates.fit(terms, self.near)
+    def _fit(self, terms: Terms, near: Trial | None) -> Trial:
+        for trial in (self.near, self._best):
+            if trial and trial.terms == terms:
+                return trial
+        if self.screen and (mean := self.screen.means(terms)) is not None:
+            return self.candidates.fit(terms, mean=mean)
+        return self.candidates.fit(terms, near)
 
     def _keep(self, trial: Trial) -> None:
         summary = self.summaries[trial.terms] = dict(trial.summary)

@@ -16,7 +16,7 @@ from rating_engine.models.cells import Vector
 from rating_engine.models.identifying import Unfittable
 from rating_engine.models.judgement import settling
 from rating_engine.models.observations import Observations, observe
-from rating_engine.models.selection import banding, proposal, search
+from rating_engine.models.selection import banding, proposal, screening, search
 from rating_engine.models.selection.candidates import Candidates, Criteria
 from rating_engine.models.selection.merging import Merged, Merger
 from rating_engine.models.selection.search import Scope, Terms
@@ -128,6 +128,9 @@ def _every_model(
 
 def _searcher(candidates: Candidates, start: Terms, options: SelectionSpec) -> Searcher:
     observations = candidates.data.observations
+    screen = screening.screen(candidates.data)
+    if screen and all(len(term) == 1 for term in start):
+        return Searcher(candidates, Criteria(options.criterion, 1), screen)
     try:
         first = widest = candidates.fit(start)
         if first.summary["aic"] is None:
@@ -141,7 +144,8 @@ def _searcher(candidates: Candidates, start: Terms, options: SelectionSpec) -> S
             "fits every row exactly, so there is no dispersion to judge its terms by. Start from "
             "fewer terms."
         )
-    return Searcher(candidates, Criteria(options.criterion, widest.summary["dispersion"]), first)
+    criteria = Criteria(options.criterion, widest.summary["dispersion"])
+    return Searcher(candidates, criteria, screen, first)
 
 
 def _simplify(

@@ -13,7 +13,7 @@ from rating_engine.models.glm import irls
 
 _STEPS = 25
 _HALVINGS = 5
-_DEVIANCE_LEFT = 1e-6
+DEVIANCE_LEFT = 1e-6
 
 
 def from_means(problem: irls.Problem, mean: Vector, dispersion: float) -> irls.Solution | None:
@@ -31,6 +31,8 @@ def from_means(problem: irls.Problem, mean: Vector, dispersion: float) -> irls.S
     inverse = linalg.cho_solve(factor, np.eye(design.width), check_finite=False)
     if problem.offset is not None:
         predictor = predictor - problem.offset
+    if problem.offset is not None:
+        predictor = predictor - problem.offset
     working = design.transposed_times(weights * predictor + in_mean.score * slope)
     state = irls.evaluate(problem, inverse @ working)
     if not np.isfinite(state.kernel):
@@ -38,7 +40,7 @@ def from_means(problem: irls.Problem, mean: Vector, dispersion: float) -> irls.S
     score = _score(problem, state)
     for iteration in range(1, _STEPS + 1):
         step = inverse @ score
-        if score @ step <= _DEVIANCE_LEFT * dispersion:
+        if score @ step <= DEVIANCE_LEFT * dispersion:
             return irls.Solution(state, iteration, converged=True)
         trials = (irls.evaluate(problem, state.parameters + step / 2**n) for n in range(_HALVINGS))
         if not (trial := next((t for t in trials if t.kernel >= state.kernel), None)):

@@ -158,3 +158,15 @@ def test_run_searches_too_and_a_search_changes_no_rate(tmp_path, book):
 def test_bad_options_are_refused(tmp_path, book, options, message):
     with pytest.raises(InputError, match=message):
         project(tmp_path, spec(options, terms="['age', 'area']"), policies=book).select("m")
+
+
+def test_the_poisson_short_cut_agrees_with_full_fits(tmp_path, book):
+    """With a level that has no claims, and an effect far from where the fit starts."""
+    rows = book.assign(claims=book.claims * (book.colour != "d") * np.where(book.age < 25, 50, 1))
+    options = f"consider = {ALL}\nmerge = []"
+    quick, full = (
+        project(tmp_path, spec(options, keys=keys, terms="[]"), policies=rows).select("m").selection
+        for keys in ("", "max_iterations = 100")
+    )
+    assert quick.terms.tolist() == full.terms.tolist()
+    np.testing.assert_allclose(quick.bic, full.bic, atol=1e-4, rtol=0)
