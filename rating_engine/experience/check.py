@@ -148,7 +148,8 @@ def _statement(source: str, totals: Sequence[Row]) -> list[Row]:
 
 def _rejection_warnings(experience: Experience, source: str, totals: Sequence[Row]) -> list[str]:
     meant = [row for row in totals if row["reason"] not in _OUTSIDE]
-    rejected = sorted((row for row in meant if row["reason"]), key=lambda row: -row["row_count"])
+    rejected = [row for row in meant if row["reason"]]
+    rejected.sort(key=lambda row: (-row["row_count"], row["reason"]))
     reasons = "; ".join(f"{row['reason']} ({row['row_count']:,})" for row in rejected)
     if source == "policies" and len(rejected) == len(meant):
         cause = f"every row is rejected: {reasons}" if rejected else "it has no rows to use"

@@ -94,6 +94,8 @@ class Factor:
 def as_code(text: str) -> str:
     """As the macro `values.as_code`: no padding, and no zeros at the end of a decimal."""
     text = text.strip(_SPACES)
+    if text == "-0.0":  # as round(-0.3) is
+        return "0"
     return text.rstrip("0").rstrip(".") if re.fullmatch(r"-?[0-9]+[.][0-9]*0", text) else text
 
 
