@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from rating_engine.engines.base import Engine, Row
 from rating_engine.engines.connect import connect
+from rating_engine.engines.screening import screen
 from rating_engine.engines.sources import Source, open_source
 from rating_engine.engines.warehouse import Warehouse
 from rating_engine.errors import InputError, RatingError
@@ -124,6 +125,7 @@ def writing(spec: Spec, command: str) -> Iterator[Job]:
         job = Job(spec, Warehouse(*engines))
         with _transaction(job.warehouse):
             started = _start(job, command)
+            screen(spec, job.engine.dialect, job.source)
             yield job
             _finish(job, started, "succeeded")
 

@@ -27,8 +27,10 @@ Version = int | str
 class Project:
     """A spec and its warehouse. No connection stays open between calls."""
 
-    def __init__(self, spec: Location) -> None:
+    def __init__(self, spec: Location, *, spark: object = None) -> None:
+        """With `spark`, a SparkSession, policies are scanned and priced in that session."""
         self._spec = load(Path(spec))
+        self._spec._spark_session = spark
 
     def __repr__(self) -> str:
         return f"Project({str(self._spec.path)!r})"

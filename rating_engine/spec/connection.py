@@ -71,7 +71,7 @@ class ConnectionKeys(Section):
     @field_validator("warehouse")
     @classmethod
     def _a_file_or_a_server(cls, place: str | None) -> str | None:
-        if place and re.search(r"://[^@]*:(?!\d+[/?]).*@|password\s*=", place, re.IGNORECASE):
+        if place and re.search(r"://[^@/]*:[^?]*@|password\s*=", place, re.IGNORECASE):
             raise ValueError(
                 "holds a password. Remove it, and put it in PGPASSWORD or in ~/.pgpass"
             )

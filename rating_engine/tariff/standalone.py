@@ -1,7 +1,7 @@
 """A version as SQL that needs nothing of ours: one SELECT, or macros stored in a DuckDB file."""
 
 from rating_engine.engines import dialects, expressions
-from rating_engine.engines.sources import Source, fold
+from rating_engine.engines.sources import Kind, Source, fold
 from rating_engine.engines.sql import Sql, fragment, quoted, render
 from rating_engine.errors import InputError, suggest
 from rating_engine.job import Job
@@ -11,11 +11,12 @@ from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.tariff import Tariff
 
 
-def _pricer(job: Job, tariff: Tariff, version: int | None, relation: Sql) -> Pricer:
+def _pricer(
+    job: Job, tariff: Tariff, version: int | None, relation: Sql, dialect: str = "duckdb"
+) -> Pricer:
     """Over a table whose types are not known, so that any will do."""
-    source = Source(
-        job.warehouse.store, relation, "the tariff", dict.fromkeys(tariff.columns, "any")
-    )
+    columns: dict[str, Kind] = dict.fromkeys(tariff.columns, "any")
+    source = Source(job.warehouse.store, relation, "the tariff", columns, dialect=dialect)
     return Pricer(tariff, source, version)
 
 
@@ -32,7 +33,7 @@ def select(job: Job, tariff: Tariff, version: int | None, dialect: str, table: s
     ours = {"version", "pure_premium", "premium", "reason"}
     names = id_names(spec) or [name for name in tariff.columns if fold(name) not in ours]
     keep = {f"id_{i}": quoted(name) for i, name in enumerate(names)}
-    priced = _pricer(job, tariff, version, relation).price(keep)
+    priced = _pricer(job, tariff, version, relation, dialect).price(keep)
     return dialects.transpile(render("tariff/standalone", priced=priced, id=names), dialect)
 
 

@@ -92,6 +92,15 @@ class PostgresRules(Rules):
     def on_ignorenulls(self, node: exp.IgnoreNulls) -> str | None:
         return self.sql(node.this) if isinstance(node.this, exp.Var) else None
 
+    def text(self, value: exp.Expr) -> str:
+        """PostgreSQL writes the double 8.0 as 8."""
+        plain, user = super().text(value), value.parent and value.parent.parent
+        # The macros that trim and match a value's text make the same of either.
+        if type_of(value) is not None or isinstance(user, exp.Trim | exp.Like):
+            return plain
+        is_float = f"PG_TYPEOF({self.sql(value)}) IN (REGTYPE 'float8', REGTYPE 'float4')"
+        return f"({plain} || CASE WHEN {is_float} AND {self.is_whole(plain)} THEN '.0' ELSE '' END)"
+
     def matching(self, value: exp.Expr, pattern: str) -> str:
         return f'SUBSTRING(CAST({self.sql(value)} AS TEXT) COLLATE "C" FROM {self.string(pattern)})'
 

@@ -14,9 +14,11 @@ class TextRules(Rewriter):
             return self.atom(value)
         plain = f"CAST({self.sql(value)} AS {self.TEXT})"
         if type_of(value) in FLOATS:
-            is_whole = f"RTRIM({plain}, '-0123456789') = ''"
-            return f"({plain} || CASE WHEN {is_whole} THEN '.0' ELSE '' END)"
+            return f"({plain} || CASE WHEN {self.is_whole(plain)} THEN '.0' ELSE '' END)"
         return plain
+
+    def is_whole(self, text: str) -> str:
+        return f"RTRIM({text}, '-0123456789') = ''"
 
     def _of_texts(self, node: exp.Expr) -> str | None:
         for operand in types.values(node):
