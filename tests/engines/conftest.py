@@ -1,6 +1,10 @@
+from functools import cache
+
 import pytest
 
 from tests.engines import servers
+from tests.engines.cases import CASES, LARGE_CASES
+from tests.engines.parity import perform
 from tests.engines.places import Places
 
 
@@ -19,6 +23,12 @@ def spark(tmp_path_factory):
 @pytest.fixture(scope="session")
 def places(request, tmp_path_factory):
     return Places(tmp_path_factory, request.getfixturevalue)
+
+
+@pytest.fixture(scope="session")
+def outcome(places):
+    """What a case gives on an engine. Each is run once, so tests must leave it as it is."""
+    return cache(lambda engine, name: perform(places, engine, (CASES | LARGE_CASES)[name]))
 
 
 @pytest.fixture(scope="module", params=["postgres", "spark"])

@@ -4,10 +4,12 @@ import glob
 import os
 import pwd
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +20,8 @@ SMALL_SPARK = {
     "spark.sql.shuffle.partitions": "2",
     "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=512m",
     "spark.driver.memory": "3g",
+    "spark.sql.adaptive.enabled": "false",
+    "spark.sql.maxPlanStringLength": "1000",
 }
 
 
@@ -44,7 +48,7 @@ def _postgres_programs():
     on_path = shutil.which("initdb")
     folders = glob.glob("/usr/lib/postgresql/*/bin")  # Debian keeps them off the path
     assert on_path or folders, "These tests need PostgreSQL's initdb. Install postgresql."
-    return Path(on_path).parent if on_path else Path(max(folders))
+    return Path(max(folders)) if folders else Path(on_path).resolve().parent
 
 
 @contextmanager
@@ -58,21 +62,24 @@ def postgres_server():
             owner = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
             os.chown(folder, nobody.pw_uid, nobody.pw_gid)
 
-        def run(program, *arguments):
-            command = [programs / program, "--pgdata", "data", *arguments]
-            subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL, **owner)
-
-        english = ["--locale=C", "--locale-provider=icu", "--icu-locale=en-US"]
-        run("initdb", "--username=postgres", "--auth=trust", "--encoding=UTF8", "-N", *english)
+        options = {"cwd": folder, "stdout": subprocess.DEVNULL, **owner}
+        english = ["--locale=C", "--locale-provider=icu", "--icu-locale=en-US", "--encoding=UTF8"]
+        create = [programs / "initdb", "data", "--username=postgres", "--auth=trust", "--no-sync"]
+        subprocess.run([*create, *english], check=True, **options)
         Path(folder, "data/pg_hba.conf").write_text(
             f"host all guarded {LOOPBACK}/32 scram-sha-256\nhost all all {LOOPBACK}/32 trust\n"
         )
-        options = f"-h {LOOPBACK} -p {port} -k '' -F -c work_mem=64MB"
-        run("pg_ctl", "start", "--wait", "--log=log", "-o", options)
-        try:
-            yield PostgresServer(port)
-        finally:
-            run("pg_ctl", "stop", "--mode=immediate")
+        address = ["-h", LOOPBACK, "-p", str(port)]
+        # A child and no daemon, so that whatever stops the tests stops it too.
+        serve = [programs / "postgres", "-D", "data", *address, "-k", "", "-F", "--work_mem=64MB"]
+        with subprocess.Popen(serve, stderr=subprocess.DEVNULL, **options) as server:
+            try:
+                while subprocess.run([programs / "pg_isready", *address], **options).returncode:
+                    assert server.poll() is None, "PostgreSQL did not start"
+                    time.sleep(0.1)
+                yield PostgresServer(port)
+            finally:
+                server.send_signal(signal.SIGQUIT)
 
 
 @contextmanager
