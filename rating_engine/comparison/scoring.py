@@ -21,7 +21,7 @@ from rating_engine.tariff.tariff import Coverage, Tariff
 
 @dataclass(frozen=True)
 class Scored:
-    """A table with sample, period, weight, total, factor_N, and predicted_N for each candidate."""
+    """A table with sample, split, period, weight, total, factor_N and predicted_N."""
 
     table: Sql
     factors: Sequence[Factor]
@@ -45,12 +45,10 @@ def score(experience: Experience, contest: Contest) -> Scored:
         samples = {} if parts else {"training": training}
         samples["test"] = experience.restrict(split.test).capped_like(training)
         parts += [
-            _priced(rows, contest, factors, rates, sample)
+            _priced(rows, contest, factors, rates, sample, split)
             for sample, whole in samples.items()
             for rows, rates in _by_period(whole, contest, fits)
         ]
-    if not parts:
-        raise contest.error("has no rows. Check the rows that `check` rejects.")
     table = experience.engine.scratch("_compared", render("comparison/union", parts=parts))
     return Scored(table, factors, unconverged)
 
@@ -85,6 +83,7 @@ def _priced(
     factors: Sequence[Factor],
     rates: Mapping[str, RateModel],
     sample: str,
+    split: splits.Split,
 ) -> Sql:
     sum_insured = contest.spec.policies.sum_insured if contest.spec.policies else None
     coverages = {
@@ -105,6 +104,7 @@ def _priced(
         "comparison/scored",
         priced=pricer.over(observed, kept),
         sample=sample,
+        split=split.name,
         factors=len(factors),
         candidates=len(coverages),
         per_claimant=per_claimant,

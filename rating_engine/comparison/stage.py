@@ -114,17 +114,27 @@ def _ranking(measures: Measures, unpriced: Sequence[Row], lifts: Sequence[list[R
     return [{**row, "rank": rank} for row, rank in zip(rows, places, strict=True)]
 
 
+def _left_out(contest: Contest, unpriced: Sequence[Row]) -> list[str]:
+    def gap(row: Row) -> str:
+        share, reason = row["unpriced_weight"] / row["test_weight"], row["reason"]
+        because = f" ({reason})" if reason else ""
+        return f"{row['unpriced_rows']:,} test rows, with {share:.2%} of the weight{because}"
+
+    if any(row["unpriced_rows"] != row["left_out_rows"] for row in unpriced):
+        return [
+            f'"{row["candidate"]}" has no price for {gap(row)}. They are left out for every '
+            "candidate, so the ranking does not count this against it."
+            for row in unpriced
+            if row["unpriced_rows"]
+        ]
+    if not unpriced[0]["unexpected_rows"]:  # a segment that all leave out on purpose is no news
+        return []
+    return [f"no candidate has a price for {gap(unpriced[0])}. They are left out."]
+
+
 def _warnings(measures: Measures, unpriced: Sequence[Row]) -> list[str]:
     contest, policies = measures.contest, measures.contest.spec.policies
-    warnings = [
-        f'"{row["candidate"]}" has no price for {row["unpriced_rows"]:,} test rows, with '
-        f"{row['unpriced_weight'] / row['test_weight']:.2%} of the weight"
-        f"{f' ({reason})' if reason else ''}. They are left out for every candidate, so the "
-        "ranking does not count this against it."
-        for row in unpriced
-        if row["unpriced_rows"]
-        for reason in [row["reason"]]
-    ]
+    warnings = _left_out(contest, unpriced)
     warnings += [
         f"models.{name} did not converge in training for {split}, and is ranked anyway."
         for name, split in measures.scored.unconverged.items()

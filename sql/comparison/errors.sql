@@ -1,6 +1,7 @@
 {% from "macros/rows.sql" import numbered %}
 -- One row per sample, or per sample and period. A cell's error is its predicted mean less its
 -- observed one. Their mean is the bias, and total error is √(variance + bias²), all by weight.
+-- Folds keep their own cells: pooled, a cell's predictions would just average to its observed mean.
 with cells as (
     select
         "sample",
@@ -13,7 +14,7 @@ with cells as (
         sum(weight) as weight,
         sum(total) as total
     from {{ rows }} as common
-    group by "sample", period{% for i in range(factors) %}, {{ numbered("factor", i) }}{% endfor +%}
+    group by "sample", split, period{% for i in range(factors) %}, {{ numbered("factor", i) }}{% endfor +%}
 ),
 
 moments as (

@@ -3,8 +3,10 @@
 {% set other = numbered("predicted", candidate if against is none else against) %}
 -- One row per bin of the test rows, in order of a prediction or of its ratio to another's. Rows
 -- that tie stay together, at the middle of their weight, so no order among them can matter.
+-- Each split is ordered on its own, as its fit is on a level of its own.
 with keyed as (
     select
+        split,
         floor(ln({{ own }}{% if against is not none %} / {{ other }}{% endif %}) * 1e7 + 0.5e0) as sort_key,
         weight,
         total,
@@ -16,19 +18,21 @@ with keyed as (
 
 ties as (
     select
+        split,
         sort_key,
         sum(weight) as weight,
         sum(total) as total,
         sum(own_total) as own_total,
         sum(other_total) as other_total
     from keyed
-    group by sort_key
+    group by split, sort_key
 ),
 
 placed as (
     select
         *,
-        (sum(weight) over (order by sort_key) - weight / 2) / sum(weight) over () as place,
+        (sum(weight) over (partition by split order by sort_key) - weight / 2)
+            / sum(weight) over (partition by split) as place,
         sum(total) over () as all_total
     from ties
 ),

@@ -2,6 +2,7 @@
 -- One row per observation, with each candidate's prediction, or NULL where it has none.
 select
     cast({{ sample }} as varchar) as "sample",
+    cast({{ split }} as varchar) as split,
     period,
     {% if per_claimant %}cast(1 as double){% else %}weight{% endif %} as weight,
     total,

@@ -9,6 +9,8 @@ select
     min(case when {{ fails }}{% if i %} and {{ is_priced(i) }}{% endif %} then reason end) as {{ numbered("reason", i) }},
 {% endfor %}
     count(*) as test_rows,
+    count(case when not {{ is_priced(candidates) }} then 1 end) as left_out_rows,
+    count(case when reason not like 'outside the rows %' then 1 end) as unexpected_rows,
     sum(weight) as test_weight,
     sum(case when {{ is_priced(candidates) }} then 0 else weight end) as left_out_weight,
     sum(case when {{ is_priced(candidates) }} then total end) as common_total

@@ -10,8 +10,8 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
 from rating_engine.errors import InputError
-from tests.models.methods import DATED, dated_book, model
-from tests.support import cli, project
+from tests import support
+from tests.models.methods import BOOK, DATED, dated_book, model, project
 
 YEAR = "[factors.year]\nnumeric = true\n"
 COUNTS = model("area", "one_way", "frequency", ["area"])
@@ -44,9 +44,11 @@ def means(rows, by, columns):
     return sums.div(rows.exposure.groupby(by, observed=True).sum(), axis=0)
 
 
-def bins(key, weight, count):
-    ties = weight.groupby(key).sum()
-    return key.map((ties.cumsum() - ties / 2) / ties.sum() * count // 1 + 1)
+def places(book, key):
+    """The middle of each row's tie, as a share of its fold's exposure."""
+    ties = book.exposure.groupby([book.fold, key]).sum()
+    middles = (ties.groupby("fold").cumsum() - ties / 2) / ties.groupby("fold").transform("sum")
+    return middles.loc[list(zip(book.fold, key, strict=True))].to_numpy()
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +60,7 @@ def folded(tmp_path_factory):
     fold = tickets(book.id) % 3  # of the policy, whatever the year
     for name, formula in (("one", "area"), ("two", "band + area")):
         book[name] = pd.concat(poisson(formula, book[fold != k], book[fold == k]) for k in range(3))
-    return result, book.assign(observed=book.claims / book.exposure)
+    return result, book.assign(fold=fold, observed=book.claims / book.exposure)
 
 
 def test_deviance_rank_and_gap(folded):
@@ -73,19 +75,36 @@ def test_deviance_rank_and_gap(folded):
 
 def test_gini_is_twice_the_area_above_the_lorenz_curve(folded):
     result, book = folded
-    points = book.groupby("two")[["exposure", "claims"]].sum().cumsum()
-    x, y = (np.append(0, points[column] / book[column].sum()) for column in points)
-    assert result.comparisons.gini[0] == pytest.approx(1 - 2 * np.trapezoid(y, x))
+    ginis = []
+    for _, rows in book.groupby("fold"):
+        points = rows.groupby("two")[["exposure", "claims"]].sum().cumsum()
+        x, y = (np.append(0, points[column] / rows[column].sum()) for column in points)
+        ginis.append(1 - 2 * np.trapezoid(y, x))
+    expected = np.average(ginis, weights=book.groupby("fold").claims.sum())
+    assert result.comparisons.gini[0] == pytest.approx(expected)
+
+
+def test_folds_flatter_neither_cell_means_nor_a_flat_rate(tmp_path, book):
+    spec = BOOK.replace("[25, 40, 60]", str(list(range(20, 80, 3))))
+    spec += model("cells", "cell_mean", "frequency", ["age", "area"])
+    spec += model("flat", "cell_mean", "frequency", [])
+    spec += "[comparisons.c]\nmodels = ['cells', 'flat']\nfolds = 3\nrank_by = 'total_error'"
+    noise = book.assign(
+        id=range(len(book)), claims=book.claims.to_numpy()[::-1], cost=0, exposure=1
+    )
+    found = project(tmp_path, spec, policies=noise).compare().comparisons
+    assert found.candidate.tolist() == ["flat", "cells"]
+    assert found.gini[0] == pytest.approx(0, abs=1e-12)
 
 
 def test_errors_by_year(folded):
     result, book = folded
     found = result.comparison_errors.query("sample == 'test' and candidate == 'area'")
     for row, (year, rows) in zip(found.itertuples(), book.groupby("year"), strict=True):
-        cells = means(rows, [rows.band, rows.area], ["one", "observed"])
+        cells = means(rows, [rows.fold, rows.band, rows.area], ["one", "observed"])
         error, weight = (
             cells.one - cells.observed,
-            rows.groupby(["band", "area"], observed=True).exposure.sum(),
+            rows.groupby(["fold", "band", "area"], observed=True).exposure.sum(),
         )
         bias, variance = (
             np.average(error, weights=weight),
@@ -99,10 +118,10 @@ def test_errors_by_year(folded):
 
 def test_lift_double_lift_and_balance(folded):
     result, book = folded
-    lift = means(book, bins(book.two, book.exposure, 4), ["observed", "two"])
+    lift = means(book, places(book, book.two) * 4 // 1, ["observed", "two"])
     found = result.comparison_lift.query("candidate == 'both'")
     assert found[["observed", "predicted"]].to_numpy() == pytest.approx(lift.to_numpy())
-    double = means(book, bins(book.one / book.two, book.exposure, 4), ["observed", "one", "two"])
+    double = means(book, places(book, book.one / book.two) * 4 // 1, ["observed", "one", "two"])
     found = result.comparison_double_lift[["observed", "predicted", "winner_predicted"]]
     assert found.to_numpy() == pytest.approx(double.to_numpy())
     ages = means(book, book.band, ["one", "observed"])
@@ -225,8 +244,8 @@ def test_the_command_and_what_it_leaves_alone(tmp_path, book):
     )
     motor.run()
     assert motor.view("comparisons").comparison.tolist() == ["c"]
-    motor = project(tmp_path, spec)
-    printed = json.loads(cli("compare", tmp_path / "motor.toml", "--json").stdout)
+    motor = support.project(tmp_path, spec)
+    printed = json.loads(support.cli("compare", tmp_path / "motor.toml", "--json").stdout)
     assert [(row["comparison"], row["split"]) for row in printed["comparisons"]] == [
         ("frequency", "5 folds")
     ] * 2

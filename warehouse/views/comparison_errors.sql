@@ -5,7 +5,7 @@ select
     "sample",  -- test, or training for the rows that the first split was fitted on.
     period,  -- NULL if the policies have none.
     observations,  -- Policy rows, or claims.
-    cells,  -- Distinct combinations of levels among them.
+    cells,  -- Distinct combinations of split and levels among them.
     weight,  -- Exposure, or claims for a model of their cost.
     observed,  -- The actual mean.
     observed + bias as predicted,  -- The predicted mean.

@@ -8,7 +8,7 @@ select
     response,  -- What the candidates predict.
     split,  -- holdout, rolling, or so many folds.
     observations,  -- Policy rows, or claims.
-    cells,  -- Distinct combinations of period and levels among them.
+    cells,  -- Distinct combinations of split, period and levels among them.
     weight,  -- Exposure, or claims for a model of their cost.
     unpriced_weight,  -- The weight of the test rows that this candidate has no price for.
     left_out_weight,  -- The weight of those that any candidate has no price for.

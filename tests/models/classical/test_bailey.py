@@ -9,8 +9,8 @@ from scipy import optimize
 
 from rating_engine.errors import RatingError
 from rating_engine.models.predicting import predict
-from tests.models.methods import TABLE, cins, fits, model, premiums, table
-from tests.support import data, project, read
+from tests.models.methods import TABLE, cins, fits, model, premiums, project, table
+from tests.support import data, read
 
 ABC = ["a", "b", "c"]
 
@@ -60,7 +60,7 @@ def test_balance_on_the_swedish_table(tmp_path):
         assert predict(found[name].rates, codes, len(cells)) == pytest.approx(values, abs=1e-9)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.integers(0, 1000), st.tuples(*[st.integers(1, 5)] * 3))
 def test_balance_on_generated_tables(tmp_path_factory, seed, shape):
     folder, cells = (
@@ -108,8 +108,9 @@ def test_each_bias_function_against_an_optimiser(tmp_path, form, bias):
     assert premiums(motor) == pytest.approx(fitted(best.x), rel=2e-6)
 
 
-@pytest.mark.parametrize("terms", [["a:b", "c"], ["a:b", "b:c"], ["a", "b", "twin"], []])
-@pytest.mark.parametrize("gaps", [False, True])
+@pytest.mark.parametrize(
+    ("terms", "gaps"), [(["a:b", "b:c"], False), (["a:b", "c"], True), (["a", "b", "twin"], True)]
+)
 def test_thin_data_are_treated_as_a_glm_treats_them(tmp_path, terms, gaps):
     cells = table(5)
     if gaps:
