@@ -62,6 +62,7 @@ class Project:
         with writing(self._spec, "run") as job:
             pipeline.run(job)
             views = ["reconciliation", "models", "balance"]
+            views += ["comparisons"] * bool(job.spec.comparisons)
             views += ["deductibles"] * bool(job.spec.deductibles)
             views += ["bonus_malus_comparison"] * bool(job.spec.bonus_malus)
             views += ["indication"] * bool(job.spec.indication)
@@ -144,7 +145,7 @@ class Project:
             pipeline.compare(job, comparison)
             only = {"comparison": comparison} if comparison else {}
             views = [f"comparison_{part}" for part in ("errors", "lift", "double_lift", "balance")]
-            return job.result("comparisons", *views, message="", **only)
+            return job.result("comparisons", *views, **only)
 
     def impact(self, version: Version | None = None, against: Version | None = None) -> Result:
         """Compare the draft or a version with another version, or with the premium "charged"."""
