@@ -15,9 +15,8 @@ def checked(observations: Observations, fit: Fit) -> Fit:
     rows = [dict(row) for row in fit.coefficients]
     for term, expected in observations.model.signs.items():
         own = [row for row in rows if set(split_term(row["term"])) == set(split_term(term))]
-        if not own and not set(split_term(term)) <= set(observations.model.factor_names):
-            known = suggest(term, dict.fromkeys(row["term"] for row in rows))
-            raise observations.error(f'has "{term}" in `signs`, which is not a term of it. {known}')
+        if not own:  # a search has left the term out, or these rows have one level of it
+            continue
         if isinstance(expected, str):
             by_level = {row.get("level"): expected for row in own}
         else:

@@ -70,10 +70,20 @@ class MethodKeys(CellMeanKeys, OneWayKeys, BaileyKeys, RegressionKeys):
                         f'has "{name}" in `{key}`, which must be one of its terms and in no '
                         "interaction. Correct one or the other"
                     )
+        self._check_signs(terms)
         if self.form == "additive" and self.bias == "gamma":
             raise ValueError('has bias = "gamma", which is multiplicative only. Remove `form`')
         if self.method == "regression":
             self._check_regression(response)
+
+    def _check_signs(self, terms: Collection[tuple[str, ...]]) -> None:
+        known = ["intercept", *(":".join(term) for term in terms)]
+        if self.method == "cell_mean":  # its one term crosses all its factors
+            known[1:] = [":".join(term[0] for term in terms if len(term) == 1)]
+        known += ["(frequency)"] * self.frequency_regressor
+        for name in self.signs:
+            if name not in known:
+                raise ValueError(f'has "{name}" in `signs`. Its terms are {listed(known, 15)}')
 
     def _check_regression(self, response: str) -> None:
         if response == "occurrence":

@@ -177,7 +177,7 @@ def test_with_no_terms_every_method_gives_the_mean(tmp_path, book):
         ("regression", TERMS, "transform = 'log'", "State a `shift`"),
         ("regression", ["power"], "quantify = 'power'", "a number already"),
         ("regression", TERMS, "where = 'age > 200'", "no rows to be fitted on"),
-        ("regression", TERMS, "signs = { aera = '+' }", 'Did you mean "area"'),
+        ("regression", TERMS, "signs = { aera = '+' }", 'Its terms are "intercept", "age"'),
         ("regression", TERMS, "signs = { area = { north = '+' } }", "the base of area"),
         ("regression", TERMS, "signs = { area = { wets = '+' } }", 'Did you mean "west"'),
         ("regression", TERMS, "signs = { area = 'up' }", "signs.area"),
