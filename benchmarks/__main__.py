@@ -4,12 +4,13 @@ Books are built once, in BENCH_FOLDER or the temporary folder. The row `scale` n
 """
 
 import argparse
+import compileall
 import os
 import platform
 from functools import partial
 
 from benchmarks import fits, jobs
-from benchmarks.books import FRENCH
+from benchmarks.books import FRENCH, HERE
 
 ROWS = {
     **{name: partial(fits.measure, name) for name in fits.CASES},
@@ -28,6 +29,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(ROWS):
         parser.error(f"there is no row {', '.join(unknown)}")
+    compileall.compile_dir(HERE.parent / "rating_engine", quiet=1)  # as installing it would
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| Work | Against | Ours | Theirs | Ratio | Remark |\n|---|---|---|---|---|---|")
     for name in arguments.rows or ROWS:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from rating_engine.engines.base import Row
+from rating_engine.engines.keys import repeats
 from rating_engine.engines.sql import Sql, quoted, subquery
 from rating_engine.errors import listed
 from rating_engine.experience import cost_steps, earning
 from rating_engine.experience.dataset import Experience
 
 _MUCH_REJECTED = 0.05
-_EXAMPLES = 5
 _OUTSIDE = ("outside policies.where", "outside claims.where", *earning.EXPECTED)
 _NOT_POSITIVE = ("cost is not positive", "cost is negative")
 _MEASURES = ("row_count", "exposure", "claim_count", "claim_amount", "premium")
@@ -21,6 +21,7 @@ def check(experience: Experience) -> None:
     job.step("Checking the experience")
     experience.factors(experience.spec.factors)
     _require_unique_keys(experience)
+    rejected = {}
     judged = {"policies": _judged_policies(experience)}
     if experience.claim_rows:
         judged["claims"] = _judged_claims(experience)
@@ -31,12 +32,13 @@ def check(experience: Experience) -> None:
         totals = experience.engine.rows("experience/reconciliation", rows=rows, is_dated=is_dated)
         totals += earning.unearned(experience.policy_rows) if is_dated else []
         lines += _statement(source, totals)
+        rejected[source] = any(row["reason"] for row in totals)
         warnings += _rejection_warnings(experience, source, totals)
     for coverage in experience.measures:
         warnings += _claim_warnings(experience, coverage)
     warnings += cost_steps.store(experience)
     job.warehouse.replace("_reconciliation", [{"position": i, **r} for i, r in enumerate(lines)])
-    job.engine.stage("_rejects", subquery("experience/rejects", judged=judged))
+    job.engine.stage("_rejects", subquery("experience/rejects", judged=judged, rejected=rejected))
     job.warehouse.expose("rejects", {"rejects": "_rejects"}, {})
     job.keep_warnings("check", "experience", warnings)
 
@@ -90,14 +92,8 @@ def _require_unique_keys(experience: Experience) -> None:
     matches_without_period = bool(period) and len(rows.keys) == len(rows.id)
     if isinstance(period, Sql) and not matches_without_period:
         keys, names = [*keys, period], [*names, "period"]
-    repeated = experience.engine.rows(
-        "experience/repeated_keys",
-        source=rows.source.relation,
-        keys=keys,
-        conditions=list(rows.rules.values())[: rows.scope],
-        most=_EXAMPLES,
-    )
-    if repeated:
+    meant = list(rows.rules.values())[: rows.scope]
+    if repeated := repeats(experience.engine, rows.source.relation, keys, meant):
         fix = (
             f"Add claims.{'date' if rows.is_dated else 'period'}, so that each claim finds one row."
             if matches_without_period or rows.is_dated
@@ -105,15 +101,8 @@ def _require_unique_keys(experience: Experience) -> None:
             "or remove the repeats."
         )
         raise spec.error(
-            f"policies.id ({', '.join(names)}) repeats in {rows.source.label}: "
-            f"{repeats(repeated)}. {fix}"
+            f"policies.id ({', '.join(names)}) repeats in {rows.source.label}: {repeated}. {fix}"
         )
-
-
-def repeats(rows: Sequence[Row]) -> str:
-    """Describes the rows of the template experience/repeated_keys."""
-    examples = ", ".join(f'"{row["key"]}" ({row["row_count"]} rows)' for row in rows)
-    return f"{rows[0]['repeated']:,} keys are on more than one row, such as {examples}"
 
 
 def _judged_policies(experience: Experience) -> Sql:

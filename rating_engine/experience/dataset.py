@@ -9,8 +9,8 @@ from rating_engine import limits
 from rating_engine.engines.sql import Sql, fragment, quoted, subquery
 from rating_engine.experience import levels
 from rating_engine.experience.costs import Treatment, by_period
-from rating_engine.experience.factors import Factor
-from rating_engine.experience.rows import bind_claims, bind_measures, bind_policies
+from rating_engine.experience.factors import Factor, as_code
+from rating_engine.experience.rows import bind_claims, bind_measures, bind_policies, missing_factor
 from rating_engine.job import Job
 
 Extra = Mapping[str, Sql]
@@ -93,8 +93,11 @@ class Experience:
         categorical = [name for name in new if levels.is_categorical(self.spec.factors[name])]
         seen = levels.seen_values(self.source, {name: new[name] for name in categorical})
         for name, raw in new.items():
-            self._factors[name] = levels.make_factor(self.spec, name, raw.text, seen.get(name, ()))
-            self.level_warnings += levels.level_warnings(self.spec, name, seen.get(name, ()))
+            values = [value for value in seen.get(name, ()) if as_code(value)]
+            self._factors[name] = levels.make_factor(self.spec, name, raw.text, values)
+            self.level_warnings += levels.level_warnings(self.spec, name, values)
+            if values == seen.get(name):  # no row lacks it, so no later scan need look
+                self.policy_rows.rules.pop(missing_factor(name), None)
         return [self._factors[name] for name in names]
 
     def policies(

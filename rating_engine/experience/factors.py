@@ -11,6 +11,7 @@ from typing import Literal
 
 from rating_engine.engines.sources import Want
 
+_BLOCK = 4096
 _WHOLE_NUMBER = r"0|-?[1-9][0-9]{0,7}"
 _SPACES = " \t\r\n\u00a0"
 # Office programs curl apostrophes and lengthen dashes as people type.
@@ -89,6 +90,21 @@ class Factor:
                     for spelling in _lowered(as_code(typed)):
                         found.setdefault(spelling, code)
         return found
+
+
+def blocks(factors: Sequence[Factor]) -> list[list[int]]:
+    """The factors' places, in groups with few enough combinations to stay in the processor's cache.
+
+    Summing rows by each group, and those sums by each factor, is cheaper than rows by each factor.
+    """
+    groups: list[list[int]] = []
+    size = math.inf
+    for place, factor in enumerate(factors):
+        if (size := size * len(factor.levels)) > _BLOCK:
+            groups.append([])
+            size = len(factor.levels)
+        groups[-1].append(place)
+    return groups
 
 
 def as_code(text: str) -> str:

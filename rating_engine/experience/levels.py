@@ -24,7 +24,7 @@ def is_categorical(section: FactorSpec) -> bool:
 
 
 def seen_values(source: Source, raw: Mapping[str, Bound]) -> dict[str, list[str]]:
-    """The distinct values of each categorical factor, the commonest first."""
+    """The distinct values of each categorical factor, the commonest first. NULL is empty."""
     names, found = list(raw), {name: list[str]() for name in raw}
     if not names:
         return found
@@ -32,14 +32,14 @@ def seen_values(source: Source, raw: Mapping[str, Bound]) -> dict[str, list[str]
         "experience/levels", source=source.relation, raw=raw.values(), most=limits.LEVELS + 1
     )
     for row in sorted(rows, key=lambda row: (-row["row_count"], row["value"] or "")):
-        found[names[row["factor"]]].append(row["value"])
+        found[names[row["factor"]]].append(row["value"] or "")
     for name, values in found.items():
         if len(values) > limits.LEVELS:
             raise source.engine.spec.error(
                 f"factors.{name} has more than {limits.LEVELS:,} levels. Give it bands or "
                 "numeric = true if it is a number, or coarsen it in expr. An id is not a factor."
             )
-    return {name: [value for value in values if value] for name, values in found.items()}
+    return found
 
 
 def with_levels(

@@ -68,6 +68,10 @@ class Measures:
         return replace(self, holds=holds)
 
 
+def missing_factor(name: str) -> str:
+    return f"factor {name} is missing"
+
+
 def bind_policies(job: Job, spec: PoliciesSpec) -> tuple[Rows, dict[str, Bound]]:
     """The policies, and the raw value of each factor."""
     source = job.source("policies") if spec.id else job.source("policies").numbered()
@@ -102,7 +106,7 @@ def bind_policies(job: Job, spec: PoliciesSpec) -> tuple[Rows, dict[str, Bound]]
     for name, factor in job.spec.factors.items():
         text, key = factor.expr or name, f"factors.{name}"
         raw[name] = source.bind(text, key)
-        reason = f"factor {name} is missing"
+        reason = missing_factor(name)
         if not is_categorical(factor):
             check = "finite" if factor.missing is None else "finite_or_null"
             rows.require(reason, check, source.read(text, key, "number"))

@@ -10,7 +10,7 @@ from rating_engine.engines.base import Engine, Row
 from rating_engine.engines.sql import Sql
 from rating_engine.experience import indices
 from rating_engine.experience.dataset import Experience
-from rating_engine.experience.factors import Factor, band_labels
+from rating_engine.experience.factors import Factor, band_labels, blocks
 from rating_engine.spec.models import split_term
 
 _DISPLAY_BANDS = 10
@@ -87,6 +87,10 @@ def _tabulate(
     rows = experience.engine.rows(
         "experience/tables",
         policies=experience.policies(list(factors.values()), coverage),
+        factors=len(factors),
+        blocks=blocks(list(factors.values()))
+        if len(tables[0]) == 1
+        else [[place[f.name] for f in pair] for pair in tables],
         tables=[
             {
                 "factors": [place[factor.name] for factor in table],

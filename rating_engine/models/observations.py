@@ -10,7 +10,7 @@ from rating_engine.engines.sql import Sql, subquery
 from rating_engine.errors import InputError
 from rating_engine.experience import sampling
 from rating_engine.experience.dataset import Experience, Extra
-from rating_engine.experience.factors import Factor
+from rating_engine.experience.factors import Factor, blocks
 from rating_engine.models.cells import Cells, Vector
 from rating_engine.models.identifying import Structure
 from rating_engine.spec.models import ModelSpec
@@ -89,7 +89,10 @@ class Observations:
         if levelled:
             policies = self.experience.policies(levelled, self.coverage, costs=False)
             for row in self.experience.engine.rows(
-                "models/exposures", policies=policies, factors=len(levelled)
+                "models/exposures",
+                policies=policies,
+                factors=len(levelled),
+                blocks=blocks(levelled),
             ):
                 found[levelled[row["factor"]].name][row["code"]] = row["exposure"]
         return found

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rating_engine.engines.base import Row
+from rating_engine.engines.keys import repeats
 from rating_engine.engines.sql import Sql, quoted, subquery
-from rating_engine.experience.check import repeats
 from rating_engine.job import Job
 from rating_engine.tariff.book import Book
 from rating_engine.tariff.pricer import REFERRED, Pricer
@@ -70,15 +70,10 @@ def clear(job: Job, prefix: str) -> None:
 
 
 def _require_unique_ids(job: Job, book: Book, premiums: Sql) -> None:
-    if not book.has_own_id:
-        return
     keys = [quoted(key) for key in book.keys]
-    repeated = job.engine.rows(
-        "experience/repeated_keys", source=premiums, keys=keys, conditions=[], most=_EXAMPLES
-    )
-    if repeated:
+    if repeated := book.has_own_id and repeats(job.engine, premiums, keys):
         raise job.spec.error(
             f"The book's id ({', '.join(book.id)}) repeats in {book.source.label}: "
-            f"{repeats(repeated)}. A join to its premiums would multiply policies. Add the columns "
+            f"{repeated}. A join to its premiums would multiply policies. Add the columns "
             "that tell the rows apart to book.id, or choose one row of each with book.where."
         )

@@ -2,7 +2,8 @@
 {% for source, rows in judged.items() %}
 select {{ source }} as source, reason, policy, period, exposure, claim_count, claim_amount, premium
 from {{ rows }} as judged
-where reason is not null
+{# Where the totals show none, the rows need not be read again. #}
+where reason is not null and {{ rejected[source] }}
 {% if not loop.last %}
 union all
 {% endif %}

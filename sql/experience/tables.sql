@@ -1,4 +1,4 @@
-{% from "macros/rows.sql" import numbered %}
+{% from "macros/rows.sql" import all_numbered, grouping_sets, numbered %}
 {% macro by_table(place) -%}
 case
 {% for table in tables %}
@@ -12,27 +12,35 @@ end
     {{ estimate }} * exp({{ z }} * sqrt({{ variance }})) as {{ (name ~ "_upper") | name }}
 {%- endmacro %}
 {% set measures = ["frequency", "severity", "pure_premium"] %}
--- One row per level, or pair of levels, of each table, from one scan.
+-- One row per level, or pair of levels, of each table, from one scan that sums blocks of factors.
 -- Every rate is a ratio of sums, so it is exposure-weighted. Variances are those of its logarithm.
-with totals as (
+with blocks as (
     select
-        {{ by_table(none) }} as table_number,
-        {{ by_table(0) }} as code_1,
-        {{ by_table(1) }} as code_2,
+        {{ all_numbered("factor", factors) }},
         count(*) as policies,
         sum(exposure) as exposure,
         sum(claim_count) as claim_count,
         sum(costed_claims) as costed_claims,
         sum(claim_amount) as claim_amount,
         sum(premium) as premium,
-        sum(case when costed_claims > 0 then 1 else 0 end) as costed_rows,
+        count(nullif(costed_claims, 0)) as costed_rows,
         sum(claim_amount * claim_amount / nullif(costed_claims, 0)) as squares
     from {{ policies }} as policies
-    group by grouping sets (
-{% for table in tables %}
-        ({% for i in table.factors %}{{ numbered("factor", i) }}{% if not loop.last %}, {% endif %}{% endfor %}){% if not loop.last %},{% endif +%}
+    group by {{ grouping_sets(blocks) }}
+),
+
+totals as (
+    select
+        {{ by_table(none) }} as table_number,
+        {{ by_table(0) }} as code_1,
+        {{ by_table(1) }} as code_2,
+        cast(sum(policies) as bigint) as policies,
+{% for name in ("exposure", "claim_count", "costed_claims", "claim_amount", "premium", "squares") %}
+        sum({{ name | name }}) as {{ name | name }},
 {% endfor %}
-    )
+        cast(sum(costed_rows) as bigint) as costed_rows
+    from blocks
+    group by {{ grouping_sets(tables | map(attribute="factors") | list) }}
 ),
 
 rates as (
@@ -60,6 +68,7 @@ rates as (
                 code_2
         ) = 1 as is_base
     from totals
+    where table_number is not null
 ),
 
 variances as (

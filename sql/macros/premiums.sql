@@ -8,8 +8,13 @@
         {{ all_numbered("id", id | length) }},
         version,
         cast({{ coverage }} as varchar) as coverage,
+{% if coverages | length > 1 %}
         {{ numbered("pure", loop.index0) }} as pure_premium,
         {{ numbered("premium", loop.index0) }} as premium,
+{% else %}
+        pure_premium,
+        premium,
+{% endif %}
         {{ numbered("tax", loop.index0) }} as tax,
         reason
     from {{ premiums }}

@@ -29,3 +29,8 @@ concat_ws(', ', {% for value in values %}cast({{ value }} as varchar){% if not l
 {% macro total_held(parts) -%}
 ({% for holds, value in parts %}coalesce(case when {{ holds or true }} then {{ value }} end, 0){% if not loop.last %} + {% endif %}{% endfor %})
 {%- endmacro %}
+
+{# `sets` has a list of factors' numbers for each. #}
+{% macro grouping_sets(sets) -%}
+grouping sets ({% for factors in sets %}({% for i in factors %}{{ numbered("factor", i) }}{% if not loop.last %}, {% endif %}{% endfor %}){% if not loop.last %}, {% endif %}{% endfor %})
+{%- endmacro %}

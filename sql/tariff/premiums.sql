@@ -4,12 +4,15 @@
 {% for coverage in coverages %}
 {% set place = own.index(coverage) if coverage in own else none %}
     {{ false if place is none else numbered("held", place) }} as {{ numbered("held", loop.index0) }},
+{% if coverages | length > 1 %}
     cast({{ none if place is none else numbered("pure", place) }} as double) as {{ numbered("pure", loop.index0) }},
     {{ money(none if place is none else numbered("premium", place)) }} as {{ numbered("premium", loop.index0) }},
+{% endif %}
     {{ money(none if place is none else numbered("tax", place)) }} as {{ numbered("tax", loop.index0) }},
 {% endfor %}
 {% endmacro %}
--- One row per policy of the book, with four columns for each coverage of any version.
+-- One row per policy of the book, with columns for each coverage of any version.
+-- A lone coverage's amounts are the policy's, and are not stored twice.
 {% for priced, own in parts %}
 select
     {{ book.keys | map("name") | join }},

@@ -159,3 +159,11 @@ def test_the_snapshot_follows_only_runs_that_succeed(folder):
     assert charged(folder, "'snapshot/premiums.parquet'") == 200
     assert query(folder, "from 'snapshot/runs.parquet'").status.iloc[-1] == "succeeded"
     assert len(list((folder / ".snapshot.runs").iterdir())) == 2
+
+
+def test_nightly_rerating_does_not_grow_the_file(folder):
+    sizes = []
+    for _ in range(12):
+        do("rerate", folder)
+        sizes.append((folder / "motor.duckdb").stat().st_size)
+    assert max(sizes[6:]) <= max(sizes[:6])
