@@ -7,6 +7,7 @@ import numpy as np
 
 from rating_engine import limits
 from rating_engine.engines.base import Row
+from rating_engine.engines.sources import Bound
 from rating_engine.engines.sql import Sql, fragment
 from rating_engine.errors import listed
 from rating_engine.experience.factors import Factor
@@ -182,7 +183,8 @@ def _at_predicted_frequency(
 
 def _predictor(rows: Sample, rates: RateModel) -> Sql:
     def compiled(factors: Sequence[Factor]) -> list[CompiledFactor]:
-        return [CompiledFactor(f, *[rows.columns[f.name]] * 3) for f in factors]
+        codes = [(factor, rows.columns[factor.name]) for factor in factors]
+        return [CompiledFactor(f, Bound(c, c, "number", c, (), {}), c) for f, c in codes]
 
     terms = [
         CompiledTerm(
