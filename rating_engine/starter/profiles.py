@@ -17,6 +17,7 @@ class Profile:
     different: int
     # Of the values that are numbers, which in a column of text may be some or all.
     numbers: int
+    nonzero: int
     least: float | None
     most: float | None
     is_whole: bool | None

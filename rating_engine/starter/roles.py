@@ -21,7 +21,8 @@ IDENTIFIER = (
     r"|(polic[ye]|poliza|\blic|contrat|vertrags?) ?(n|no|nb|nr|num|number|nummer)$"
 )
 _EXPOSURE = (
-    r"\bexp(o|\b)|\b(policy|car|vehicle|earned|risk) ?years\b|jahreseinheit|annees? (police|risque)"
+    r"\bexpo|^exp$|\b(policy|car|vehicle|earned|risk) ?years\b"
+    r"|jahreseinheit|annees? (police|risque)"
 )
 _LIKE_EXPOSURE = r"^(duration|duree|duracion|dauer|insured|holders|asegurados|years|days|months)$"
 _COUNT = r"\b(n|nb|nbr?e?|no|nr)\b|^n(um|b)?(cl|sin)|\bnum|nombre|count|\bcnt|anz|^ant"
@@ -91,14 +92,19 @@ def _claim_count(columns: list[Profile]) -> Guess | None:
         and column.is_whole
         and column.is_named(CLAIM)
         and not column.is_named(f"{_COST}|{_AVERAGE}|{HISTORY}|{IDENTIFIER}|year|date")
-        # The number of a claim is not a number of claims.
-        and not (column.different == column.present > 100 and column.least)
+        and not _is_a_reference(column)
     ]
     if not counts:
         return None
     # A flag of 0 and 1 often stands beside the count.
     best = max(counts, key=lambda column: (column.most != 1, column.is_named(_COUNT)))
     return _column(best, f"whole numbers from {best.least:,.0f} to {best.most:,.0f}")
+
+
+def _is_a_reference(column: Profile) -> bool:
+    """A claim's own number differs on each row that has one. So do a small table's counts."""
+    is_table_of_cells = column.rows <= 100 and column.nonzero > column.rows / 2
+    return column.different >= column.nonzero > 5 and not is_table_of_cells
 
 
 def _claim_amount(source: Source, columns: list[Profile], count: Guess | None) -> Guess | None:

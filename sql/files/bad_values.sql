@@ -11,7 +11,7 @@ written as (
 
 select count(*) as rows, arg_min(value, position) as example
 from written
-{% if column.reader == "date" %}
+{% if column.reader != "number" %}
 where value is not null and {{ as_date("result" | name, "text") }} is null
 {% else %}
 where value is not null and not coalesce(isfinite(try_cast(result as double)), false)

@@ -1,4 +1,5 @@
 {# From a cell's text to its value. The patterns are those of rating_engine/engines/files/. #}
+{% from "macros/values.sql" import as_date %}
 
 {# Without padding and in one Unicode form. NULL if nothing is left. #}
 {% macro tidy(cell) -%}
@@ -84,6 +85,8 @@ else 0 end
 lower({{ value }}) in ({{ cells.TRUE | join }})
 {%- elif column.reader == "number" and not (column.is_bare and column.decimal == ".") and column.forms | list != ["integer"] %}
 {{ number(value, column.cell, column.decimal) }}
+{%- elif column.reader == "day number" %}
+{{ as_date(value, "integer") }}
 {%- elif column.reader == "date" %}
 {% set day = date(value, column.layouts, column.date_order) %}
 {% if column.type == "varchar" %}

@@ -21,6 +21,7 @@ select
     coalesce(sum(row_count) filter (where level is not null), 0) as present,
     count(distinct level) as different,
     coalesce(sum(row_count) filter (where number is not null), 0) as numbers,
+    coalesce(sum(row_count) filter (where number <> 0), 0) as nonzero,
     min(number) as least,
     max(number) as most,
     bool_and(number = floor(number)) as is_whole

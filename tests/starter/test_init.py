@@ -48,6 +48,7 @@ def test_a_spanish_export(tmp_path):
     book["revisión"] = "01/02/2024"
     names = ["Nº póliza", "Exposición días", "Edad", "Zona: riesgo", "Potencia", "Nº siniestros"]
     book.columns = [*names, "Coste", "resultado", "revisión"]
+    book.insert(1, "Número de siniestro", (book["Coste"] > 0) * book["Nº póliza"])
     book.to_csv(tmp_path / "cartera.csv", sep=";", decimal=",", encoding="cp1252", index=False)
     result, spec, project = start(tmp_path, tmp_path / "cartera.csv")
     assert "Windows-1252, separated by semicolons; decimal commas" in result.message

@@ -6,7 +6,7 @@ file's other columns. Failing both, the column stays text and may not be used.
 """
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ class Column:
     name: str
     cell: Sql
     forms: dict[str, Form] = field(default_factory=dict)
-    # How sql/files/values.sql reads it: as "text", "boolean", "number" or "date".
+    # How sql/files/values.sql reads it: as "text", "boolean", "number", "date" or "day number".
     reader: str = "text"
     type: str = "varchar"
     decimal: str = "."
@@ -92,13 +92,16 @@ class Columns:
                 forms[first + row["number"]][row["form"]] = row
         columns = list(map(self._profile, names, forms))
         columns = [c for c in columns if c.forms or c.name not in self.raw.unnamed]
-        self.raw.reading.empty = {column.name for column in columns if not column.forms}
         typed = [column for column in columns if fold(column.name) not in self.as_written]
         self._read_numbers([column for column in typed if column.is_mostly(_NUMBERS)])
         self._read_dates([c for c in typed if c.reader == "text" and c.is_mostly(dates.LAYOUTS)])
         for column in typed:
             if set(column.forms) == {"boolean"}:
                 column.reader = column.type = "boolean"
+            elif not column.forms and dates.is_named_as_one(column.name):
+                column.type = "date"
+            elif not column.forms:
+                self.raw.reading.empty.add(column.name)
         self._look_for_subtotals(columns)
         return render("files/typed", table=self.raw.table, columns=columns, **self.raw.context)
 
@@ -209,6 +212,8 @@ class Columns:
     def _type_numbers(self, column: Column) -> None:
         if set(column.forms) == {"integer"}:
             column.type = "bigint"
+            if dates.is_named_as_one(column.name):
+                self._try_day_numbers(column)
         elif column.forms.keys() - _NUMBERS or column.marks - {column.decimal}:
             self._find_bad_values(column, "a number")
         else:
@@ -218,6 +223,12 @@ class Columns:
                 15 if found["has_fraction"] else 18
             ):
                 column.type = "double" if found["has_fraction"] else "bigint"
+
+    def _try_day_numbers(self, column: Column) -> None:
+        as_dates = replace(column, reader="day number")
+        if not self.raw.rows("bad_values", column=as_dates)[0]["rows"]:
+            column.reader, column.type = as_dates.reader, "date"
+            self.raw.note("dates written as numbers")
 
     def _read_dates(self, columns: list[Column]) -> None:
         tried = {column.name: self.raw.rows("orders", column=column)[0] for column in columns}

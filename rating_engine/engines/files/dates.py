@@ -74,6 +74,12 @@ def looks_like_one(text: str) -> bool:
     return bool(_ANY_LAYOUT.match(text))
 
 
+def is_named_as_one(heading: str) -> bool:
+    return bool(
+        re.search(r"(?i:(?<![a-z])(date|fecha)(?![a-z])|datum)|(?<=[a-z])Date(?![a-z])", heading)
+    )
+
+
 def last_short_year() -> int:
     """The latest year that two digits can mean. Births go back further than ends go on."""
     return dt.date.today().year + 10

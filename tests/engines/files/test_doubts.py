@@ -104,9 +104,10 @@ def test_a_stated_marker_may_be_a_number(opened):
 
 
 def test_an_empty_column_suits_any_expression(opened):
-    file = opened("cancelled,expiry,n\n,2024-03-04,1\n")
+    file = opened("cancelled,expiry,n,loss date\n,2024-03-04,1,\n")
     assert file.values("coalesce(cancelled, expiry)", "date") == [MARCH]
     assert file.values("n + coalesce(cancelled, 0)", "number") == [1]
+    assert file.values('month("loss date")') == [None]
 
 
 def test_times_are_kept(opened):

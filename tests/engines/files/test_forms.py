@@ -110,6 +110,8 @@ def test_a_form_gives_the_clean_table(opened, form):
 )
 def test_numbers_are_dates_where_a_date_is_wanted(opened, writer):
     assert opened(text(start=writer)).values("start", "date") == STARTS
+    named = opened(text(start=writer).replace("start", "StartDate"))
+    assert named.values("month(StartDate)") == [day.month for day in STARTS]
 
 
 def workbook(*, second_table=False, epoch_1904=False):
