@@ -201,6 +201,19 @@ def test_costs_that_would_mislead_are_refused(tmp_path, keys, message):
         treated(tmp_path, keys).check()
 
 
+def test_what_may_or_may_not_inflate_twice_is_a_warning(tmp_path):
+    keys = """
+    [models.more]
+    response = "frequency"
+    inflation = 0.02
+    [models.damage]
+    response = "damage_ratio"
+    """
+    warnings = " ".join(treated(tmp_path, INFLATED + keys).check().warnings)
+    assert "models.more.inflation moves the number of claims" in warnings
+    assert "models.damage and not their sums insured" in warnings
+
+
 def test_a_new_cap_makes_the_fits_stale(tmp_path):
     treated(tmp_path, "cap = 500").fit()
     warnings = treated(tmp_path, "cap = 600").fit("frequency").warnings

@@ -1,6 +1,7 @@
 import datetime as dt
 from collections import Counter
 
+import duckdb
 import pandas as pd
 import pytest
 
@@ -220,6 +221,10 @@ def test_an_age_turns_on_the_birthday_in_fitting_and_in_pricing(tmp_path, born):
     assert prices.fillna(-1).tolist() == [300, 100, 300, 100, -1]
     quotes = [motor.quote(born=born[2], start=day) for day in ("2025-06-14", "2025-06-15")]
     assert [quote.premium for quote in quotes] == [300, 100]
+    exported = motor.export(version="draft", table="book").message
+    book = BIRTHS.assign(born=born)
+    alone = duckdb.connect().register("book", book).sql(exported).df().sort_values("id")
+    assert alone.premium.fillna(-1).tolist() == [300, 100, 300, 100, -1]
 
 
 def test_a_date_of_birth_that_cannot_be_read_is_named(tmp_path):
