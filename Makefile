@@ -15,6 +15,9 @@ test-install: .venv/.has-test
 test-engines: .venv/.has-test .venv/.has-postgres .venv/.has-spark
 	$(BIN)/python -m pytest -q -m engines
 
+test-browser: .venv/.has-test .venv/.has-browser
+	REQUIRE_BROWSER=1 $(BIN)/python -m pytest -q tests/report/test_browser.py
+
 lint: .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

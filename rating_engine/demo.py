@@ -22,7 +22,8 @@ _DATA = ("policies", "claims")
 def create(folder: Path, policies: int = POLICIES, seed: int = SEED) -> Path:
     """Writes the spec and its data, and returns the spec's path. Overwrites only its own work."""
     path, text = folder / _SPEC, (ROOT / "templates/demo.toml").read_text(encoding="utf-8")
-    files = [path, path.with_suffix(".duckdb"), *(folder / f"{name}.parquet" for name in _DATA)]
+    files = [path, path.with_suffix(".duckdb"), path.with_suffix(".html")]
+    files += [folder / f"{name}.parquet" for name in _DATA]
     try:
         is_ours = path.is_file() and path.read_text(encoding="utf-8", errors="replace") == text
         if taken := [file for file in files if file.exists() and not is_ours]:

@@ -37,7 +37,7 @@ class Project:
 
     @classmethod
     def demo(cls, folder: Location = "demo") -> Result:
-        """Build a synthetic portfolio in a folder, then run, publish and rerate it."""
+        """Build a synthetic portfolio in a folder, then run, publish, rerate and report it."""
         from rating_engine import demo
 
         spec = demo.create(Path(folder))
@@ -45,8 +45,11 @@ class Project:
         result = project.run()
         project.publish(demo.EFFECTIVE, note="The demo's tariff")
         rerated = project.rerate(demo.EFFECTIVE)
+        project.impact(against="charged")
+        reported = project.report()
         tables = {name: result[name] for name in ("models", "balance")}
-        return Result(tables, demo.summary(spec, rerated.message), result.warnings)
+        message = f"{demo.summary(spec, rerated.message)}\n\n{reported.message}"
+        return Result(tables, message, result.warnings, reported._charted)
 
     @classmethod
     def init(cls, file: Location, output: Location | None = None, **settings: object) -> Result:
@@ -248,6 +251,13 @@ class Project:
         with writing(self._spec, "import") as job:
             read = importing.import_manual(job, Path(manual))
             return job.result(message=f"{read} {job.priced('draft')}".strip())
+
+    def report(self, output: Location | None = None, *, policy_ids: bool = False) -> Result:
+        """Write what the warehouse holds as one HTML file. By default it names no policy."""
+        from rating_engine.report import writing as reporting
+
+        with reading(self._spec) as job:
+            return reporting.write(job, Path(output) if output else None, policy_ids)
 
     def sql(self, stage: str = "run") -> str:
         """The SQL of a stage. It is run and rolled back, since it depends on the data."""

@@ -17,6 +17,8 @@ class Result:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     message: str = ""
     warnings: list[str] = field(default_factory=list)
+    # The views behind its charts, where those are not its tables.
+    _charted: dict[str, pd.DataFrame] | None = None
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
@@ -32,6 +34,17 @@ class Result:
         warnings = [f"Warning: {warning}" for warning in self.warnings]
         return "\n\n".join(filter(None, [self.message, *tables, *warnings]))
 
+    def _repr_html_(self) -> str:
+        from rating_engine.report import notebook
+
+        return notebook.show(self.message, self.tables, self.warnings)
+
+    def charts(self) -> dict[str, Any]:
+        """The report's charts of these tables, as plotly figures under their titles."""
+        from rating_engine.report import contents
+
+        return contents.figures(self._charted or self.tables)
+
 
 @dataclass(frozen=True)
 class Quote:
@@ -42,3 +55,14 @@ class Quote:
     premium: Decimal | None
     reason: str | None
     steps: list[dict[str, Any]]
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        from rating_engine.report import notebook
+
+        rates = "the draft" if self.version is None else f"version {self.version}"
+        if self.reason:
+            return notebook.show(f"There is no price from {rates}: {self.reason}.", {})
+        message = f"The premium is {self.premium:,}, from {rates}."
+        return notebook.show(message, {"steps": pd.DataFrame(self.steps)})

@@ -129,6 +129,22 @@ def bonus_malus(spec: SpecFile, json: Json = False) -> None:
 
 
 @app.command()
+def report(
+    spec: SpecFile,
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Default: the spec's name with .html, beside it."),
+    ] = None,
+    policy_ids: Annotated[
+        bool, typer.Option("--policy-ids", help="List the policies whose premiums change most.")
+    ] = False,
+    json: Json = False,
+) -> None:
+    """Write what the warehouse holds as one HTML file, with charts."""
+    show(Project(spec).report(output, policy_ids=policy_ids), json)
+
+
+@app.command()
 def sql(
     spec: SpecFile,
     stage: Annotated[str, typer.Argument(help="The command whose SQL to print.")] = "run",

@@ -1,0 +1,205 @@
+"""Each factor's observed, fitted and selected relativities, and the tables of two factors."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from rating_engine.report import drawing as d
+from rating_engine.report import formats as f
+from rating_engine.report import tariff
+from rating_engine.report.levels import Levels, heat_map
+from rating_engine.report.page import Block, Chart, Part, part
+from rating_engine.report.tables import table
+from rating_engine.report.views import Views, distinct, groups, matching, records
+from rating_engine.tariff.rates import Rate, RateModel
+
+Z_95 = 1.959964
+_MEASURES = {"frequency": "exposure", "severity": "costed_claims", "pure_premium": "exposure"}
+
+
+def parts(views: Views) -> Iterator[Part]:
+    models = dict(tariff.models(views))
+    fits = {model: tariff.fitted_model(views, model) for model in models}
+    # Deductibles and scales have sections of their own, unless they are all that there is.
+    models = {model: rows for model, rows in models.items() if fits[model]} or models
+    terms = (rows[rows.level.notna() & rows.level_1.isna()] for rows in models.values())
+    for factor in dict.fromkeys(
+        [*distinct("factor", views.rows("one_way")), *distinct("term", *terms)]
+    ):
+        charts, drawn = [], set()
+        for model, rows in models.items():
+            response = fits[model].get("response")
+            if chart := _rated(views, factor, model, rows, response) or _unrated(
+                views, factor, model, rows, response
+            ):
+                charts.append(chart)
+                drawn.add(response)
+        yield part(factor, charts, _one_way(views, factor, drawn))
+    yield part("Interactions", *(_grids(views, model, rows) for model, rows in models.items()))
+    yield part("Two-way tables", _two_way(views))
+
+
+def _rated(
+    views: Views, factor: str, model: str, rates: pd.DataFrame, response: str | None
+) -> Chart | None:
+    """A factor that has a relativity for each level."""
+    rows = matching(rates, term=factor, is_slope=False)
+    if rows.empty:
+        return None
+    rows = rows.merge(_observed(views, factor, model, rows, response), "left", "level")
+    has_weight = rows.weight.notna().any()
+    rows["weight"] = rows.weight if has_weight else rows.exposure
+    levels = Levels.of(factor, rows, "weight")
+    rows, judged = levels.rows, tariff.is_judged(rows)
+    lower, upper = _limits(rates, rows)
+    name = "Selected" if judged or not response else "Fitted"
+    traces, caption = [levels.series(name, rows.relativity)], ""
+    if (upper > lower).any():
+        if levels.is_ordered:
+            traces[:0] = d.band("95% interval", rows.level, lower, upper)
+        else:
+            traces[0] = d.whiskers(traces[0], lower, upper)
+        caption = ", with a 95% interval"
+    caption = f"Dots are what the tariff charges against the base level{caption}."
+    if judged:
+        traces.append(levels.series("Fitted", rows.indicated_relativity, 1))
+        caption += " Diamonds are what the data gave before judgement."
+    if rows.observed.notna().any():
+        traces.append(d.observed(rows.level, rows.observed))
+        caption += " Rings are the raw experience, which other factors also move."
+    measure = f.response(response)
+    series = rows.relativity, rows.indicated_relativity, rows.observed
+    return levels.chart(
+        f"{_subject(model, response)} by {factor}",
+        caption,
+        traces,
+        "Relativity",
+        measure.weight if has_weight else f.EXPOSURE,
+        rule=1,
+        y_axis=d.span(*series, limits=(lower, upper)),
+    )
+
+
+def _subject(model: str, response: str | None) -> str:
+    if not response:
+        return model
+    return f.response(response).name + ("" if model == response else f" ({model})")
+
+
+def _observed(
+    views: Views, factor: str, model: str, rates: pd.DataFrame, response: str | None
+) -> pd.DataFrame:
+    """The model's own rows by level, measured from the tariff's base level."""
+    rows = views.rows("actual_expected", model=model, factor=factor)
+    if rows.empty and response in _MEASURES:
+        rows = views.rows("coverage_one_way", coverage=rates.coverage.iloc[0], factor=factor)
+        rows = views.rows("one_way", factor=factor) if rows.empty else rows
+        if not rows.empty:
+            rows = rows.assign(observed=rows[response], weight=rows[_MEASURES[response]])
+    if rows.empty or not response:
+        return rates[["level"]].assign(observed=np.nan, weight=np.nan)
+    base = rows.observed[rows.level.isin(rates.level[rates.is_base])].sum()
+    return rows[["level", "weight"]].assign(observed=rows.observed / (base or np.nan))
+
+
+def _limits(rates: pd.DataFrame, rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Each coefficient's 95% interval as relativities, with the base risk held where it is."""
+    base = records(matching(rates, term="intercept"))[0]
+    model = RateModel("", base["link"], Rate(base["coefficient"]))
+    reach = Z_95 * rows.std_error.astype(float).fillna(0)
+    lower, middle, upper = (
+        (rows.coefficient + side * reach).map(model.relativity).astype(float) for side in (-1, 0, 1)
+    )
+    # The view does not say when a model is scaled or shifted, and then the ends would be wrong.
+    holds = np.isclose(middle, rows.relativity.astype(float))
+    return np.minimum(lower, upper).where(holds), np.maximum(lower, upper).where(holds)
+
+
+def _unrated(
+    views: Views, factor: str, model: str, rates: pd.DataFrame, response: str | None
+) -> Chart | None:
+    """A factor that is a slope, is part of an interaction, or is not in the model at all."""
+    rows = views.rows("actual_expected", model=model, factor=factor)
+    if rows.empty or not response:
+        return None
+    levels, measure = Levels.of(factor, rows, "weight"), f.response(response)
+    rows = levels.rows
+    lower, upper = rows.ratio_lower * rows.fitted, rows.ratio_upper * rows.fitted
+    slope = records(matching(rates, term=factor, is_slope=True, link="log"))
+    if not rows.in_model.any():
+        standing = "The model omits this factor: many intervals off the dots would argue for it."
+    elif slope:
+        standing = f"Each unit of it multiplies the rate by {slope[0]['relativity']:.4f}."
+    elif any(":" in term and factor in term.split(":") for term in distinct("term", rates)):
+        standing = "It is rated in an interaction with another factor."
+    else:
+        standing = "The rate table has its rates."
+    return levels.chart(
+        f"{_subject(model, response)} by {factor}",
+        "Dots are the model's average prediction, and rings are the experience with its "
+        f"confidence interval. {standing}",
+        [
+            levels.series("Predicted", rows.fitted),
+            d.whiskers(d.observed(rows.level, rows.observed), lower, upper),
+        ],
+        measure.unit,
+        measure.weight,
+        y_axis=d.span(rows.fitted, rows.observed, limits=(lower, upper)),
+    )
+
+
+def _one_way(views: Views, factor: str, drawn: set[str | None]) -> Iterator[Block]:
+    """The experience alone, for what no model's chart has shown."""
+    if (every := views.rows("one_way", factor=factor)).empty:
+        return
+    for response in () if "pure_premium" in drawn else ("frequency", "severity"):
+        levels, measure = Levels.of(factor, every, _MEASURES[response]), f.response(response)
+        rows = levels.rows
+        if response not in drawn and rows[response].notna().any():
+            limits = rows[f"{response}_lower"], rows[f"{response}_upper"]
+            yield levels.chart(
+                f"Observed {measure.name.lower()} by {factor}",
+                "Rings are the raw experience, with its confidence interval. Other factors also "
+                "move it.",
+                [d.whiskers(d.observed(rows.level, rows[response]), *limits)],
+                measure.unit,
+                measure.weight,
+                y_axis=d.span(rows[response], limits=limits),
+            )
+    yield from table(
+        f"The experience by {factor}",
+        every,
+        "level exposure claim_count claim_amount frequency severity pure_premium loss_ratio",
+        folded=True,
+    )
+
+
+def _grids(views: Views, model: str, rates: pd.DataFrame) -> Iterator[Block]:
+    response = tariff.fitted_model(views, model).get("response")
+    for term, rows in groups(rates[rates.level_1.notna() & ~rates.is_slope], "term"):
+        first, _, others = term.partition(":")
+        yield heat_map(
+            f"{_subject(model, response)} by {first} and {others}",
+            "Each figure is the tariff's relativity for that combination of levels.",
+            rows,
+            "relativity",
+            (first, others),
+            f.response(response).weight,
+        )
+
+
+def _two_way(views: Views) -> Iterator[Block]:
+    for _, rows in groups(views.rows("two_way"), "factor"):
+        names = rows.factor_1.iloc[0], rows.factor_2.iloc[0]
+        for response in ("frequency", "pure_premium"):
+            if rows[f"{response}_relativity"].notna().any():
+                yield heat_map(
+                    f"Observed {f.response(response).name.lower()} by {' and '.join(names)}",
+                    "Each figure is the raw experience against the base. A cell with little "
+                    "exposure can be far out by chance.",
+                    rows,
+                    f"{response}_relativity",
+                    names,
+                    f.EXPOSURE,
+                )
