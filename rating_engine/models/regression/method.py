@@ -7,7 +7,6 @@ import numpy as np
 
 from rating_engine import limits
 from rating_engine.engines.base import Row
-from rating_engine.engines.sources import Bound
 from rating_engine.engines.sql import Sql, fragment
 from rating_engine.errors import listed
 from rating_engine.experience.factors import Factor
@@ -20,7 +19,6 @@ from rating_engine.models.observations import Observations
 from rating_engine.models.regression import columns, least_squares, moments
 from rating_engine.models.regression.moments import FREQUENCY, Sample
 from rating_engine.spec.models import Term
-from rating_engine.tariff.pricer import CompiledFactor, CompiledTerm
 from rating_engine.tariff.rates import RateModel
 
 _PER_FREQUENCY = "per unit of mean frequency"
@@ -182,18 +180,17 @@ def _at_predicted_frequency(
 
 
 def _predictor(rows: Sample, rates: RateModel) -> Sql:
-    def compiled(factors: Sequence[Factor]) -> list[CompiledFactor]:
-        codes = [(factor, rows.columns[factor.name]) for factor in factors]
-        return [CompiledFactor(f, Bound(c, c, "number", c, (), {}), c) for f, c in codes]
+    """By the macro that prices, on the codes that the rows have already."""
+
+    def coded(factors: Sequence[Factor]) -> list[Row]:
+        return [{"factor": factor, "code": rows.columns[factor.name]} for factor in factors]
 
     terms = [
-        CompiledTerm(
-            term,
-            compiled(rates.levelled(term)),
-            compiled(rates.numeric(term)),
-            rates.grid(term),
-            Sql(""),
-        )
+        {
+            "levelled": coded(rates.levelled(term)),
+            "numeric": coded(rates.numeric(term)),
+            "grid": rates.grid(term),
+        }
         for term in rates.terms
     ]
     return fragment("regression.predictor", rates.intercept.coefficient, terms)
