@@ -49,7 +49,8 @@ def fit(job: Job, model: str | None = None) -> None:
 
 
 def select(job: Job, model: str | None = None, criterion: str | None = None) -> None:
-    names = [model] if model else list(job.spec.selection or job.spec.models)
+    glms = [name for name, section in job.spec.models.items() if section.method == "glm"]
+    names = [model] if model else list(job.spec.selection) or glms
     job.spec.require("The command", names, job.spec.models, "model")
     selecting.select_and_store(checked(job), names, criterion)
 
