@@ -53,7 +53,14 @@ def as_indicated(model: RateModel) -> RateModel:
 def _ratio(
     experience: Experience, tariff: Tariff, name: str, indicated: dict[str, RateModel]
 ) -> float | None:
-    """One scan prices the experience both ways, as two coverages."""
+    """One scan prices the experience both ways, as two coverages.
+
+    Only the rows behind the indicated rates count: on others, a thin level's would be wild.
+    """
+    for model in indicated:
+        if where := experience.spec.models[model].where:
+            key = f"models.{model}.where"
+            experience = experience.restrict(experience.source.read(where, key, "boolean"))
     coverage = cost_only(tariff).coverages[name]
     models = {f"selected {m}": tariff.models[m] for m in coverage.models}
     models |= {f"indicated {m}": indicated.get(m, tariff.models[m]) for m in coverage.models}

@@ -10,7 +10,7 @@ select
     p_value,  -- Two-sided, from the normal, or from Student's t when the dispersion is estimated.
     expected_sign,  -- + or -, from the model's `signs`.
     sign_agrees,  -- Whether the estimate has that sign.
-    note,  -- How a level with no estimate of its own is treated.
+    note,  -- The judgement behind it, or how a level with no estimate of its own is treated.
     "position"  -- Sorts the rows in their natural order.
 from _coefficients
 order by model, "position"

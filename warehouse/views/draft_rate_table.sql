@@ -18,7 +18,7 @@ select
     level_1,  -- In a grid, the level of the first factor.
     level_2,  -- In a grid, the levels of the others.
     exposure,  -- The exposure behind the rate, or the claims behind a grid's cell in a model of cost.
-    note,  -- How a level with no estimate of its own is treated.
+    note,  -- The judgement behind it, or how a level with no estimate of its own is treated.
     "position"  -- Sorts the rows in their natural order.
 from _rates
 where version = 0

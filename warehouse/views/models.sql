@@ -9,7 +9,7 @@ select
     terms,  -- Its terms with their margins, separated by commas.
     observations,  -- Policy rows, or claims.
     cells,  -- Distinct combinations of levels among them.
-    parameters,  -- Coefficients estimated, with the intercept.
+    parameters,  -- Coefficients estimated, with the intercept. Under shrinkage or an order, their effective number.
     deviance,  -- The residual deviance. The beta has none.
     null_deviance,  -- The deviance with an intercept alone.
     pearson,  -- Pearson's chi-square.

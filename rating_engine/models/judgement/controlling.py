@@ -30,7 +30,7 @@ def without_controls(
             averaged += effect
             notes.append(f"control: {name} is priced at its average")
         else:
-            label, amount = _at(own, text)
+            label, amount = _at(own, text, cells.codes[name])
             held += amount
             notes.append(f"control: {name} is priced at {label}")
     moved = held + _level_effect(rates.link, predictor + held, averaged, cells.weight)
@@ -47,12 +47,17 @@ def without_controls(
     )
 
 
-def _at(own: RateModel, text: str) -> tuple[str, float]:
+def _at(own: RateModel, text: str, values: Vector) -> tuple[str, float]:
     factor, (term,) = own.factors[own.name], own.terms
     if factor.is_numeric:
         if (value := as_number(text)) is None:
             raise Unfittable(
                 f'has "{text}" in control.{own.name}, which is numeric. Give a number.'
+            )
+        if not values.min() <= value <= values.max():
+            raise Unfittable(
+                f"has {text} in control.{own.name}, whose values run from {values.min():g} to "
+                f"{values.max():g}. Choose one of those, or use `trend` to go beyond them."
             )
         return number_text(value), term.rates[()].coefficient * (value - factor.centre)
     level = level_of(factor, text, "control")

@@ -34,8 +34,9 @@ def book(count=3000):
     return rows
 
 
-def spec(keys, response="frequency", **factors):
+def spec(keys, response="frequency", diagnostics="models = []", **factors):
     sections = [f"[factors.{name}]\n{text}\n" for name, text in (FACTORS | factors).items()]
+    sections.append(f"[diagnostics]\n{diagnostics}\n")
     return f'{POLICIES}{"".join(sections)}[models.m]\nresponse = "{response}"\n{keys}\n' + (
         "" if "[coverages" in keys else '[coverages.c]\nmodels = ["m"]\n'
     )

@@ -77,10 +77,9 @@ def test_a_fixed_slope(tmp_path):
 def test_the_level_that_others_are_fixed_against_is_the_base_and_changes_no_price(tmp_path):
     keys = 'terms = ["age", "area"]\nfixed = {{ area = {{ {} }} }}'
     one = fitted(tmp_path / "a", keys.format("south = 1, west = 1.25"))
-    other = fitted(tmp_path / "b", keys.format("south = 0.8"), area='base = "west"', age="")
     same = fitted(tmp_path / "c", keys.format("south = 0.8"), area='base = "west"')
     assert rates(one, "area").is_base["south"]
-    assert rates(other, "area").relativity["south"] == pytest.approx(0.8)
+    assert rates(same, "area").relativity["south"] == pytest.approx(0.8)
     np.testing.assert_allclose(predictions(one), predictions(same), rtol=1e-10)
 
 

@@ -105,7 +105,7 @@ def test_two_shrunk_factors_keep_the_total(tmp_path):
 
 def test_shrunk_postcodes_predict_held_out_belgian_policies_better(tmp_path):
     example("bemtpl97.toml", tmp_path)
-    text, found = (tmp_path / "motor.toml").read_text(), {}
+    text, found = (tmp_path / "motor.toml").read_text() + "[diagnostics]\nmodels = []\n", {}
     for name in ("frequency", "unshrunk"):
         own = text.replace('["frequency", "severity"]', f'["{name}"]')
         motor = project(tmp_path, own)
@@ -117,5 +117,4 @@ def test_shrunk_postcodes_predict_held_out_belgian_policies_better(tmp_path):
         )
         assert len(held.dropna()) == 32_642
         found[name] = deviance(held.nclaims, held["mean"])
-    print(found)
     assert found["frequency"] < found["unshrunk"]

@@ -45,6 +45,16 @@ def test_judgement_leaves_the_total_of_the_tariff_as_it_was(tmp_path, trend):
     assert trend or total(judged) == pytest.approx(total(free), rel=1e-10)
 
 
+def test_rows_outside_the_fit_do_not_sway_the_rebalancing(tmp_path):
+    rows = book()
+    rows.loc[0, ["zone", "exposure", "claims", "cost"]] = 99, 0.001, 1, 500
+    rows.loc[rows.id > 2900, "zone"] = 99
+    keys = 'terms = ["zone"]\nshrink.zone = 30\nwhere = "id <= 2900"'
+    motor = fitted(tmp_path, keys, rows=rows)
+    assert rates(motor, "zone").indicated_relativity["99"] > 1000
+    assert set(motor.view("draft_rate_table").model) == {"m"}
+
+
 def test_a_version_keeps_its_judgement_through_a_rate_manual(tmp_path):
     motor = fitted(tmp_path, EVERY_KIND + SEVERITY)
     drafted = motor.view("draft_premiums").sort_values("id").premium.tolist()
@@ -102,6 +112,7 @@ def test_every_family_takes_what_its_link_allows(tmp_path, family):
         ("smooth.power = [90, 50]", "lowest first"),
         ("smooth.power = [50, 300, 400]", "an end of its curve has no data"),
         ("control.year = 2030", "not one of its levels"),
+        ("control.power = 2000", "to go beyond them"),
         ('control.power = "high"', "Give a number"),
         ('control = "power"\ntrend = "power"', "as its trend"),
         ("control.year = 2022\ninflation = 0.05", "at its average"),

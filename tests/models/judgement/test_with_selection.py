@@ -40,7 +40,7 @@ def test_a_search_cannot_cross_a_judged_factor(tmp_path):
 
 
 def test_leverage_and_expected_claims_allow_for_the_offset_and_the_control(tmp_path):
-    motor = fitted(tmp_path, JUDGED.replace(', "power", "zone"', ""))
+    motor = fitted(tmp_path, JUDGED.replace(', "power", "zone"', ""), diagnostics="")
     cells = book().groupby(["area", "year"], as_index=False).sum()
     offset = np.where(cells.area == "west", np.log(1.5), 0)
     design = columns(cells.area == "south", dummies(cells.year))
@@ -53,7 +53,7 @@ def test_leverage_and_expected_claims_allow_for_the_offset_and_the_control(tmp_p
 
 
 def test_every_kind_can_be_searched_refitted_and_simulated(tmp_path):
-    text = spec(EVERY_KIND) + "[diagnostics]\nrefit = true\nenvelope = 19\ncells = 5000\n"
+    text = spec(EVERY_KIND, diagnostics="refit = true\nenvelope = 19\ncells = 5000")
     motor = project(tmp_path, text + '[selection.m]\nconsider = ["years"]', policies=book(1200))
     parameters = motor.fit().models.parameters.item()
     assert motor.view("influence").leverage.sum() == pytest.approx(parameters, abs=0.5)
