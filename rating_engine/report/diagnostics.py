@@ -1,6 +1,5 @@
 """Residuals, leverage, Cook's distance, the envelope and stability over time."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,23 +11,24 @@ from rating_engine.report.page import Block, Chart
 from rating_engine.report.tables import table
 from rating_engine.report.views import Views, distinct, groups
 
-# A chart of cells has at most twice this many points, whatever the size of the model.
-_POINTS = 250
+# However large the model, a chart has a spread of this many points and those furthest out.
+_POINTS, _FURTHEST = 300, 40
 _MOST_INFLUENTIAL = 15
 _CELL = "Each point is a cell: the policies that share every level."
 
 
 def blocks(views: Views, model: str) -> Iterator[Block]:
     if not (cells := views.rows("influence", model=model)).empty:
-        total = int(views.first("goodness_of_fit", model=model).get("cells") or len(cells))
-        yield from _residuals(cells, total)
+        tally = views.first("goodness_of_fit", model=model)
+        total = int(tally.get("cells") or len(cells))
+        yield from _residuals(cells, total, tally.get("outlier_cells") or cells.outlier.sum())
         yield from _cooks_distance(cells, total)
     yield from _envelope(views.rows("envelope", model=model))
     yield from _classical(views.rows("classical_cells", model=model))
     tests = views.rows("goodness_of_fit", model=model)
     yield from table(
         "Goodness of fit",
-        tests,
+        tests if tests.empty else tests[tests.degrees_of_freedom > 0],
         "test statistic degrees_of_freedom p_value note",
         "A p-value under 0.05 says that the model misses something in the cells.",
         wide=bool(distinct("note", tests)),
@@ -51,10 +51,10 @@ def blocks(views: Views, model: str) -> Iterator[Block]:
 
 def _thinned(cells: pd.DataFrame, total: int, *sizes: pd.Series) -> tuple[pd.DataFrame, str]:
     """The cells that are furthest out and an even spread of the rest, with a sentence to say so."""
-    if len(cells) > 2 * _POINTS:
-        far = [size.astype(float).abs().nlargest(_POINTS // len(sizes)).index for size in sizes]
-        spread = cells.index[:: math.ceil(len(cells) / _POINTS)]
-        cells = cells[cells.index.isin(np.concatenate([*far, spread]))]
+    if len(cells) > _POINTS + _FURTHEST:
+        far = [size.astype(float).abs().nlargest(_FURTHEST).index for size in sizes]
+        spread = np.linspace(0, len(cells) - 1, _POINTS).astype(int)
+        cells = cells[cells.index.isin(np.concatenate([*far, cells.index[spread]]))]
     if len(cells) == total:
         return cells, ""
     return cells, f" Of {total:,} cells, the furthest out and a spread of the rest are drawn."
@@ -71,13 +71,17 @@ def _flagged(cells: pd.DataFrame, x: str, flag: str, name: str) -> list[d.Trace]
     ]
 
 
-def _residuals(cells: pd.DataFrame, total: int) -> Iterator[Block]:
+def _residuals(cells: pd.DataFrame, total: int, outliers: int) -> Iterator[Block]:
     if cells.standardised_residual.isna().all():
         return
     shown, note = _thinned(cells, total, cells.standardised_residual)
+    stripes = " Stripes are normal where most cells have no claim." * bool(
+        (cells.actual == 0).mean() > 0.5
+    )
     yield Chart(
         "Residuals",
-        f"{_CELL} They should scatter about zero with no pattern, and most within 2 of it.{note}",
+        f"{_CELL} They should scatter about zero, with about 5% beyond 2. Here "
+        f"{outliers / total:.1%} are.{stripes}{note}",
         d.figure(
             _flagged(shown, "expected", "outlier", "Beyond 2"),
             "Expected claims or cost in the cell (log scale)",
@@ -112,8 +116,8 @@ def _cooks_distance(cells: pd.DataFrame, total: int) -> Iterator[Block]:
     bars = d.bars("Cook's distance", top["rank"], top.cooks_distance, d.SKY)
     yield Chart(
         "Cook's distance",
-        "How far the rates would move without each of the most influential cells. Those above the "
-        "line deserve a look: the table of influential cells names them.",
+        "How far the rates would move without each of the most influential cells. The dotted line "
+        "is the usual threshold. The table of influential cells names them.",
         d.figure(
             [bars | {"hovertext": about["text"], "hoverinfo": "text+y"}],
             "Cell, most influential first",
@@ -138,8 +142,7 @@ def _envelope(rows: pd.DataFrame) -> Iterator[Block]:
         return
     tally = f"The residual is outside it at {rows.outside.sum():,} of {len(rows):,} points."
     # The tails matter most, and are where the points stand apart.
-    tails = rows.normal_quantile.abs().nlargest(_POINTS // 5).index
-    rows = rows[rows.index.isin([*tails, *rows.index[:: math.ceil(len(rows) / _POINTS)]])]
+    rows, _ = _thinned(rows, len(rows), rows.normal_quantile)
     x, outside = rows.normal_quantile, rows.outside.fillna(False).astype(bool)
     traces = d.band("Simulated", x, rows["lower"], rows["upper"])
     for style, (name, which) in enumerate([("Inside", ~outside), ("Outside", outside)]):

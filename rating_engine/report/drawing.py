@@ -155,7 +155,7 @@ def by_level(
     layout = drawn["layout"]
     if layout["xaxis"]["tickangle"]:
         longest = max(map(len, formats.text(list(levels))))
-        layout["height"] += 4 * min(longest, _LABEL_CHARACTERS)
+        layout["height"] += 5 * min(longest, _LABEL_CHARACTERS)
     if weights is not None and weights[1].notna().any():
         name, sizes = weights
         under = bars(name, levels, sizes) | {"yaxis": "y2", "showlegend": False}
@@ -186,20 +186,20 @@ def axis(title: str) -> dict[str, Any]:
 def level_axis(levels: Iterable[Any], pixels: int) -> dict[str, Any]:
     """Labels wrap while their words fit the room that each has, and slant when they do not."""
     texts = formats.text(list(levels))
-    room = int(pixels / len(texts) / 7)
-    fits = room and all(
-        len(lines := textwrap.wrap(text, room, break_long_words=False)) <= 3
-        and all(len(words) <= room for words in lines)
-        for text in texts
-    )
+    room = max(int(pixels / len(texts) / 7), 1)
+    wrapped = [_lines(text, room) for text in texts]
+    fits = all(len(lines) <= 4 and all(len(one) <= room for one in lines) for lines in wrapped)
     step = math.ceil(len(texts) / WIDE_LEVELS)
     return {
         "type": "category",
         "categoryorder": "array",
         "categoryarray": labels(texts),
         "tickvals": labels(texts)[::step],
-        "ticktext": [_wrapped(text, room) if fits else _wrapped(text) for text in texts][::step],
-        "tickangle": 0 if fits else -45,
+        "ticktext": [
+            _wrapped(text, room, 4 * room + 3) if fits else _wrapped(text) for text in texts
+        ][::step],
+        "tickangle": 0 if fits else -45 if pixels / len(texts) > 26 else -90,
+        "range": [-0.6, len(texts) - 0.4],
     }
 
 
@@ -230,4 +230,9 @@ def _series(name: str, x: pd.Series, y: Iterable[Any]) -> Trace:
 
 def _wrapped(text: str, width: int = _LABEL_CHARACTERS, most: int = _LABEL_CHARACTERS) -> str:
     short = text if len(text) <= most else f"{text[: most - 1]}…"
-    return "<br>".join(map(plain, textwrap.wrap(short, width, break_long_words=False)))
+    return "<br>".join(map(plain, _lines(short, width)))
+
+
+def _lines(text: str, width: int) -> list[str]:
+    is_band = text.startswith("[") and text.endswith(")")
+    return [text] if is_band else textwrap.wrap(text, width, break_long_words=False)

@@ -16,6 +16,11 @@ from rating_engine.tariff.rates import Rate, RateModel
 
 Z_95 = 1.959964
 _MEASURES = {"frequency": "exposure", "severity": "costed_claims", "pure_premium": "exposure"}
+_HOW_TO_READ = (
+    "A relativity is what a level pays against the factor's base level: 1.20 is 20% more. The grey "
+    "bars show how much data lies behind each level. A band such as [25, 30) includes 25 and stops "
+    "short of 30."
+)
 
 
 def parts(views: Views) -> Iterator[Part]:
@@ -24,47 +29,53 @@ def parts(views: Views) -> Iterator[Part]:
     # Deductibles and scales have sections of their own, unless they are all that there is.
     models = {model: rows for model, rows in models.items() if fits[model]} or models
     terms = (rows[rows.level.notna() & rows.level_1.isna()] for rows in models.values())
-    for factor in dict.fromkeys(
-        [*distinct("factor", views.rows("one_way")), *distinct("term", *terms)]
-    ):
-        charts, drawn = [], set()
-        for model, rows in models.items():
-            response = fits[model].get("response")
-            if chart := _rated(views, factor, model, rows, response) or _unrated(
-                views, factor, model, rows, response
-            ):
-                charts.append(chart)
-                drawn.add(response)
-        yield part(factor, charts, _one_way(views, factor, drawn))
+    factors = [*distinct("factor", views.rows("one_way")), *distinct("term", *terms)]
+    yield part("", [_HOW_TO_READ] if factors else [])
+    for factor in dict.fromkeys(factors):
+        charts = {
+            model: list(_charts(views, factor, model, rows, fits[model].get("response")))
+            for model, rows in models.items()
+        }
+        drawn = {fits[model].get("response") for model in models if charts[model]}
+        yield part(factor, *charts.values(), _one_way(views, factor, drawn))
     yield part("Interactions", *(_grids(views, model, rows) for model, rows in models.items()))
     yield part("Two-way tables", _two_way(views))
 
 
-def _rated(
+def _charts(
     views: Views, factor: str, model: str, rates: pd.DataFrame, response: str | None
-) -> Chart | None:
+) -> Iterator[Chart]:
+    if not (rows := matching(rates, term=factor, is_slope=False)).empty:
+        rows = rows.merge(_observed(views, factor, model, rows, response), "left", "level")
+        yield _relativities(factor, model, rates, rows, response)
+    if response and (rows.empty or rows.observed.isna().all()):
+        yield from _predictions(views, factor, model, rates, response)
+
+
+def _relativities(
+    factor: str, model: str, rates: pd.DataFrame, rows: pd.DataFrame, response: str | None
+) -> Chart:
     """A factor that has a relativity for each level."""
-    rows = matching(rates, term=factor, is_slope=False)
-    if rows.empty:
-        return None
-    rows = rows.merge(_observed(views, factor, model, rows, response), "left", "level")
-    has_weight = rows.weight.notna().any()
-    rows["weight"] = rows.weight if has_weight else rows.exposure
-    levels = Levels.of(factor, rows, "weight")
-    rows, judged = levels.rows, tariff.is_judged(rows)
+    has_weight, judged = rows.weight.notna().any(), tariff.is_judged(rows)
+    levels = Levels.of(factor, rows if has_weight else rows.assign(weight=rows.exposure), "weight")
+    rows = levels.rows
     lower, upper = _limits(rates, rows)
-    name = "Selected" if judged or not response else "Fitted"
-    traces, caption = [levels.series(name, rows.relativity)], ""
+    charged = levels.series("Selected" if judged or not response else "Fitted", rows.relativity)
+    has_dots, traces = "markers" in charged["mode"], []
+    caption = "Dots are" if has_dots else "The solid line is"
+    caption += " what the tariff charges against the base level"
     if (upper > lower).any():
+        charged = d.whiskers(charged, lower, upper)
+        caption += ", with a 95% interval"
         if levels.is_ordered:
-            traces[:0] = d.band("95% interval", rows.level, lower, upper)
-        else:
-            traces[0] = d.whiskers(traces[0], lower, upper)
-        caption = ", with a 95% interval"
-    caption = f"Dots are what the tariff charges against the base level{caption}."
+            charged["error_y"]["visible"] = False
+            traces += d.band("95% interval", rows.level, lower, upper)
+    caption += "."
     if judged:
         traces.append(levels.series("Fitted", rows.indicated_relativity, 1))
-        caption += " Diamonds are what the data gave before judgement."
+        caption += " Diamonds are" if has_dots else " The dashed line is"
+        caption += " what the data gave before judgement."
+    traces.append(charged)
     if rows.observed.notna().any():
         traces.append(d.observed(rows.level, rows.observed))
         caption += " Rings are the raw experience, which other factors also move."
@@ -81,10 +92,11 @@ def _rated(
     )
 
 
-def _subject(model: str, response: str | None) -> str:
+def _subject(model: str, response: str | None, lower: bool = False) -> str:
     if not response:
         return model
-    return f.response(response).name + ("" if model == response else f" ({model})")
+    name = f.response(response).name
+    return (name.lower() if lower else name) + ("" if model == response else f" ({model})")
 
 
 def _observed(
@@ -97,10 +109,15 @@ def _observed(
         rows = views.rows("one_way", factor=factor) if rows.empty else rows
         if not rows.empty:
             rows = rows.assign(observed=rows[response], weight=rows[_MEASURES[response]])
-    if rows.empty or not response:
+    # A smooth curve is rated in finer steps than the bands in which it is observed.
+    if rows.empty or not response or _is_rebanded(rows, rates):
         return rates[["level"]].assign(observed=np.nan, weight=np.nan)
     base = rows.observed[rows.level.isin(rates.level[rates.is_base])].sum()
     return rows[["level", "weight"]].assign(observed=rows.observed / (base or np.nan))
+
+
+def _is_rebanded(observed: pd.DataFrame, rates: pd.DataFrame) -> bool:
+    return bool(rates["lower"].notna().any() and observed.level.isin(rates.level).mean() < 0.5)
 
 
 def _limits(rates: pd.DataFrame, rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
@@ -116,27 +133,26 @@ def _limits(rates: pd.DataFrame, rows: pd.DataFrame) -> tuple[pd.Series, pd.Seri
     return np.minimum(lower, upper).where(holds), np.maximum(lower, upper).where(holds)
 
 
-def _unrated(
-    views: Views, factor: str, model: str, rates: pd.DataFrame, response: str | None
-) -> Chart | None:
-    """A factor that is a slope, is part of an interaction, or is not in the model at all."""
-    rows = views.rows("actual_expected", model=model, factor=factor)
-    if rows.empty or not response:
-        return None
+def _predictions(
+    views: Views, factor: str, model: str, rates: pd.DataFrame, response: str
+) -> Iterator[Chart]:
+    """A factor that is a slope or a curve, is in an interaction, or is not in the model at all."""
+    if (rows := views.rows("actual_expected", model=model, factor=factor)).empty:
+        return
     levels, measure = Levels.of(factor, rows, "weight"), f.response(response)
     rows = levels.rows
     lower, upper = rows.ratio_lower * rows.fitted, rows.ratio_upper * rows.fitted
-    slope = records(matching(rates, term=factor, is_slope=True, link="log"))
+    slope = records(matching(rates, term=factor, is_slope=True))
     if not rows.in_model.any():
-        standing = "The model omits this factor: many intervals off the dots would argue for it."
-    elif slope:
+        standing = "The model leaves this factor out, which is right if the two mostly agree."
+    elif slope and tariff.multiplies(rates):
         standing = f"Each unit of it multiplies the rate by {slope[0]['relativity']:.4f}."
     elif any(":" in term and factor in term.split(":") for term in distinct("term", rates)):
         standing = "It is rated in an interaction with another factor."
     else:
         standing = "The rate table has its rates."
-    return levels.chart(
-        f"{_subject(model, response)} by {factor}",
+    yield levels.chart(
+        f"Predicted {_subject(model, response, lower=True)} by {factor}",
         "Dots are the model's average prediction, and rings are the experience with its "
         f"confidence interval. {standing}",
         [
@@ -167,12 +183,10 @@ def _one_way(views: Views, factor: str, drawn: set[str | None]) -> Iterator[Bloc
                 measure.weight,
                 y_axis=d.span(rows[response], limits=limits),
             )
-    yield from table(
-        f"The experience by {factor}",
-        every,
-        "level exposure claim_count claim_amount frequency severity pure_premium loss_ratio",
-        folded=True,
-    )
+    columns = "level exposure claim_count claim_amount frequency severity pure_premium loss_ratio"
+    yield from table(f"The whole experience by {factor}", every, columns, folded=True)
+    for coverage, rows in groups(views.rows("coverage_one_way", factor=factor), "coverage"):
+        yield from table(f"The experience of {coverage} by {factor}", rows, columns, folded=True)
 
 
 def _grids(views: Views, model: str, rates: pd.DataFrame) -> Iterator[Block]:
@@ -182,7 +196,7 @@ def _grids(views: Views, model: str, rates: pd.DataFrame) -> Iterator[Block]:
         yield heat_map(
             f"{_subject(model, response)} by {first} and {others}",
             "Each figure is the tariff's relativity for that combination of levels.",
-            rows,
+            tariff.with_grid_order(views, rows),
             "relativity",
             (first, others),
             f.response(response).weight,
@@ -196,8 +210,8 @@ def _two_way(views: Views) -> Iterator[Block]:
             if rows[f"{response}_relativity"].notna().any():
                 yield heat_map(
                     f"Observed {f.response(response).name.lower()} by {' and '.join(names)}",
-                    "Each figure is the raw experience against the base. A cell with little "
-                    "exposure can be far out by chance.",
+                    "Each figure is the raw experience of the whole book against the base. A cell "
+                    "with little exposure can be far out by chance.",
                     rows,
                     f"{response}_relativity",
                     names,

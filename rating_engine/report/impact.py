@@ -8,20 +8,15 @@ from rating_engine.report import formats as f
 from rating_engine.report.levels import Levels
 from rating_engine.report.page import Block, Chart, Part, part
 from rating_engine.report.tables import facts, table
-from rating_engine.report.views import Views, groups, records
-
-_DRAFTING = ("run", "fit", "import")
+from rating_engine.report.tariff import DRAFTING
+from rating_engine.report.views import Views, groups
 
 
 def current(views: Views) -> dict[str, Any]:
     """The row of `impact`, unless it measured a draft that has been replaced since."""
     row = views.first("impact")
-    if "draft" in (row.get("proposed"), row.get("baseline")):
-        commands = [run["command"] for run in records(views.rows("runs", status="succeeded"))]
-        latest = [command for command in commands if command in (*_DRAFTING, "impact")][-1:]
-        if latest and latest != ["impact"]:
-            return {}
-    return row
+    is_of_draft = "draft" in (row.get("proposed"), row.get("baseline"))
+    return {} if is_of_draft and views.latest(*DRAFTING, "impact") in DRAFTING else row
 
 
 def sides(row: dict[str, Any]) -> str:

@@ -27,8 +27,11 @@ def parts(views: Views) -> Iterator[Part]:
 
 
 def _index(views: Views, name: str) -> Iterator[Block]:
-    for factor, every in groups(views.rows("one_way_indices", name=name), "factor"):
+    index = views.rows("one_way_indices", name=name)
+    for factor, every in groups(index, "factor"):
         has_trend = bool(every.trend.notna().any())
+        if not has_trend and index.trend.notna().any():
+            continue  # the table says as much as a chart would
         levels = Levels.of(factor, every, "denominator", has_trend)
         rows = levels.rows
         trend = [d.line("Trend", rows.level, rows.trend, dots=False)] * has_trend
@@ -39,7 +42,17 @@ def _index(views: Views, name: str) -> Iterator[Block]:
             [*trend, d.observed(rows.level, rows.value)],
             name,
             "Denominator",
+            y_axis={"rangemode": "tozero"},
         )
+    yield from table(
+        f"{name} by every factor",
+        index,
+        "factor level numerator denominator value",
+        folded=True,
+        numerator=("Numerator", f.amount),
+        denominator=("Denominator", f.amount),
+        value=("Index", f.amount),
+    )
     yield from table(
         "Trends",
         views.rows("index_trends", name=name),

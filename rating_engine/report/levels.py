@@ -108,9 +108,9 @@ def heat_map(
         "xgap": 2,
         "ygap": 2,
     }
-    x_axis = d.level_axis(across, 760 if wide else 320) | {"showline": False}
+    x_axis = d.level_axis(across, 760 if wide else 320) | {"showline": False, "ticks": ""}
     y_axis = d.level_axis(down, 112 * len(down)) | {"tickangle": 0, "showgrid": False}
-    y_axis |= {"autorange": "reversed"}
+    y_axis |= {"range": [len(down) - 0.5, -0.5], "ticks": "", "showline": False}
     figure = d.figure([trace], names[1], names[0], x_axis=x_axis, y_axis=y_axis, hover="closest")
     figure["layout"]["height"] = max(280, 110 + 30 * len(down))
     figure["layout"]["margin"]["t"] = 10

@@ -43,7 +43,7 @@ def _balance(views: Views) -> Iterator[Block]:
         predicted = rows.predicted_cost.sum()
         costs = f.amount([predicted, actual])
         yield Headline(
-            "Predicted against actual cost",
+            "Predicted / actual cost",
             f.one(f.percent, predicted / actual),
             f"The draft predicts {costs[0]} for past policies whose claims cost {costs[1]}.",
         )

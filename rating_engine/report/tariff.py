@@ -12,6 +12,8 @@ from rating_engine.report.page import Block, Part, part
 from rating_engine.report.tables import table
 from rating_engine.report.views import Views, distinct, groups, matching, records
 
+# The commands that replace the draft.
+DRAFTING = ("run", "fit", "import")
 _RELATIVITY = f.fixed(",.4f")
 _GRID_COLUMNS = 10
 
@@ -38,13 +40,23 @@ def models(views: Views) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def fitted_model(views: Views, model: str) -> dict[str, Any]:
     """The row of `models` behind the tariff's rates. An imported tariff has none."""
-    drafts = [
-        run["command"]
-        for run in records(views.rows("runs", status="succeeded"))
-        if run["command"] in ("run", "fit", "import")
-    ]
-    is_fitted = name(views) == "draft" and drafts[-1:] != ["import"]
+    is_fitted = name(views) == "draft" and views.latest(*DRAFTING) != "import"
     return views.first("models", model=model) if is_fitted else {}
+
+
+def with_grid_order(views: Views, rows: pd.DataFrame) -> pd.DataFrame:
+    """Adds `position_2`, since a grid whose first row has gaps does not show its columns' order."""
+    factor = rows.term.iloc[0].partition(":")[2]
+    tables = (views.rows(view, factor=factor) for view in ("one_way", "actual_expected"))
+    order = dict.fromkeys([*distinct("level", *tables), *distinct("level_2", rows)])
+    return rows.assign(position_2=rows.level_2.map({level: i for i, level in enumerate(order)}))
+
+
+def multiplies(rows: pd.DataFrame) -> bool:
+    """Not under other links, nor when a model on logs is shifted, as for total losses."""
+    terms = rows[rows.term != "intercept"]
+    is_exponential = np.allclose(np.log(terms.relativity.astype(float)), terms.coefficient)
+    return rows.link.iloc[0] == "log" and is_exponential
 
 
 def is_judged(rows: pd.DataFrame) -> bool:
@@ -62,7 +74,7 @@ def parts(views: Views) -> Iterator[Part]:
     for model, rows in models(views):
         coverages = distinct("coverage", matching(rates(views), model=model))
         terms = groups(rows[rows.term != "intercept"], "term")
-        yield part(model, [_base_rate(rows, coverages)], *(_term(*term) for term in terms))
+        yield part(model, [_base_rate(rows, coverages)], *(_term(views, *term) for term in terms))
     versions = table(
         "",
         views.rows("versions"),
@@ -81,22 +93,22 @@ def _base_rate(rows: pd.DataFrame, coverages: list[str]) -> str:
     text += f" ({base['note']})." if base["note"] else "."
     if len(rows) == 1:
         return text
-    if base["link"] == "log":
+    if multiplies(rows):
         return f"{text} Multiply it by one relativity from each table."
     return (
-        f"{text} Under the {f.one(f.words, base['link'])} link the relativities do not multiply: "
-        f"add one coefficient from each table to {base['coefficient']:.6g}, and undo the link."
+        f"{text} These relativities do not multiply: each is the effect of changing that one level "
+        f"of the base risk. The coefficients add, under the {f.one(f.words, base['link'])} link."
     )
 
 
-def _term(term: str, rows: pd.DataFrame) -> Iterator[Block]:
-    multiplies, is_slope = rows.link.iloc[0] == "log", bool(rows.is_slope.any())
-    is_plain = multiplies and not is_slope and not is_judged(rows)
+def _term(views: Views, term: str, rows: pd.DataFrame) -> Iterator[Block]:
+    is_slope = bool(rows.is_slope.any())
+    is_plain = multiplies(rows) and not is_slope and not is_judged(rows)
     if is_plain and 0 < rows.level_2.nunique() <= _GRID_COLUMNS and rows.note.nunique() <= 3:
-        yield from _grid(term, rows)
+        yield from _grid(term, with_grid_order(views, rows))
         return
     columns = "level relativity" + " indicated_relativity" * is_judged(rows)
-    columns += " coefficient" * (not multiplies) + " centre note"
+    columns += " coefficient" * (not multiplies(rows)) + " centre note"
     digits = f.fixed(",.6f") if is_slope else _RELATIVITY
     yield from table(
         term,
@@ -113,7 +125,7 @@ def _term(term: str, rows: pd.DataFrame) -> Iterator[Block]:
 
 def _grid(term: str, rows: pd.DataFrame) -> Iterator[Block]:
     """An interaction as a manual prints it, with one factor down and the other across."""
-    down, across = distinct("level_1", rows), distinct("level_2", rows)
+    down, across = distinct("level_1", rows), distinct("level_2", rows.sort_values("position_2"))
     cells = rows.pivot(index="level_1", columns="level_2", values="relativity").loc[down, across]
     headings = {f"across_{i}": (level, _RELATIVITY) for i, level in enumerate(across)}
     first, _, others = term.partition(":")

@@ -25,6 +25,12 @@ class Views:
         """The first such row, or an empty one."""
         return next(iter(records(self.rows(view, **equal).head(1))), {})
 
+    def latest(self, *commands: str) -> str | None:
+        """Which of these commands was the last to succeed."""
+        runs = self.rows("runs", status="succeeded")
+        ran = [] if runs.empty else list(runs.sort_values("run").command)
+        return next((command for command in reversed(ran) if command in commands), None)
+
 
 def matching(rows: pd.DataFrame, /, **equal: object) -> pd.DataFrame:
     for column, value in equal.items():

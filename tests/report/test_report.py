@@ -23,7 +23,7 @@ def test_it_opens_with_the_premium_its_change_and_the_balance(finished):
     assert page.headlines == {
         "Average premium": f"{book.premium.mean():.2f}",
         "Change in premium": f"{change:+.1%}".replace("-", "−"),
-        "Predicted against actual cost": f"{predicted / book.cost.sum():.1%}",
+        "Predicted / actual cost": f"{predicted / book.cost.sum():.1%}",
     }
     assert page.sections == [
         *("Summary", "Data", "Rating factors", "Indices"),
