@@ -147,9 +147,10 @@ class Source:
             kind, expected = self.columns[found], self.expected.get(fold(found))
             if expected is None and found in self.reading.empty:
                 return Sql("null")  # which goes with a number and with a date alike
-            if expected is None or kind == "any":
-                return self._with_type(found)
-            if all((kind == other) == (expected == other) for other in ("text", "date")):
+            is_alike = all((kind == other) == (expected == other) for other in ("text", "date"))
+            # 7 // 2 is 3 and 7.0 // 2 is 3.5, and one NULL makes pandas write 7 as 7.0.
+            divides = "//" in text and expected in ("integer", "number") and kind != expected
+            if expected is None or ((kind == "any" or is_alike) and not divides):
                 return self._with_type(found)
             converted = fragment("values.as_kind", quoted(found), kind, expected)
             unreadable[found] = fragment("values.unreadable", quoted(found), converted)

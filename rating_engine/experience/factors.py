@@ -13,6 +13,7 @@ from rating_engine.engines.sources import Want
 
 _BLOCK = 4096
 _WHOLE_NUMBER = r"0|-?[1-9][0-9]{0,7}"
+_FLAGS = {"true": ("1", "yes", "y", "t"), "false": ("0", "no", "n", "f")}
 _SPACES = " \t\r\n\u00a0"
 # Office programs curl apostrophes and lengthen dashes as people type.
 _PLAIN_PUNCTUATION = str.maketrans("’–", "'-")
@@ -89,7 +90,22 @@ class Factor:
                 if not typed.isascii():
                     for spelling in _lowered(as_code(typed)):
                         found.setdefault(spelling, code)
+        retyped: dict[str, set[int]] = {}
+        for key, code in found.items():
+            for spelling in _retyped(key):
+                retyped.setdefault(spelling, set()).add(code)
+        for spelling, codes in retyped.items():
+            if len(codes) == 1:  # 1 is neither 01 nor 001 if both are levels
+                found.setdefault(spelling, *codes)
         return found
+
+
+def _retyped(key: str) -> Sequence[str]:
+    """What a value becomes in a book whose column has another type than the experience's."""
+    for flag, words in _FLAGS.items():
+        if key == flag or key in words:
+            return words if key == flag else [flag]
+    return [str(int(key))] if re.fullmatch(r"0[0-9]{1,17}", key) else []
 
 
 def blocks(factors: Sequence[Factor]) -> list[list[int]]:
