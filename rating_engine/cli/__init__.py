@@ -19,3 +19,9 @@ def main() -> None:
         if isinstance(error, QueryError) and os.environ.get("RATING_ENGINE_DEBUG"):
             tell(error.sql)
         sys.exit(error.exit_status)
+    except MemoryError:
+        tell(
+            "There is not enough memory. Give the models fewer levels, band their numeric "
+            "factors, or lower memory_limit in the spec to leave more for fitting."
+        )
+        sys.exit(RatingError.exit_status)

@@ -63,6 +63,11 @@ class DuckDB(Engine):
                 )
             except QueryError as error:
                 holder = _holder(str(error))
+                if re.search(r"Corrupt database|Could not read enough bytes", str(error)):
+                    raise InputError(
+                        f"The warehouse {path} is damaged or cut short, and was left as it is: "
+                        f"{error}. Restore it from a backup, since it holds the published versions."
+                    ) from None
                 if holder is None:
                     raise InputError(
                         f"Cannot open the warehouse {path}: {error.__cause__} Set `warehouse` to "
@@ -90,6 +95,12 @@ class DuckDB(Engine):
             yield self.connection.execute(sql)
         except duckdb.Error as error:
             message = str(error).split("\n\nLINE")[0].strip()
+            if isinstance(error, duckdb.OutOfMemoryException):
+                # DuckDB's own advice is in SET statements, which a spec has no place for.
+                message = (
+                    f"{message.splitlines()[0].rstrip('.')}. At the top of {self.spec.path.name}, "
+                    "raise memory_limit, lower threads, or set spill_folder to a disk with room."
+                )
             raise QueryError(message, sql, bad_value=isinstance(error, _BAD_VALUES)) from error
 
     def execute(self, sql: str) -> list[Row]:
