@@ -92,8 +92,10 @@ class BookSpec(SourceSpec):
     premium: Text | None = None
 
     def pricing_keys(self, pricing: PricingSpec) -> set[str]:
-        """The keys that a version keeps, because they change the amount of a premium."""
+        """The keys that change the amount of a premium. A target depends on the whole book."""
         keys = {"term", "end", "end_is_covered", *(["start"] if self.end else [])}
+        if pricing.target_total or pricing.target_loss_ratio:
+            keys |= {"file", "table", "query", "where"}
         return keys | {"premium", "renewal"} if pricing.has_caps else keys
 
     @model_validator(mode="after")

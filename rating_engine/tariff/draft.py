@@ -20,7 +20,8 @@ class Draft:
     tariff: Tariff
     # "fit", or the name of the file that it was imported from.
     origin: str
-    spec_fingerprint: str
+    # None if it takes nothing from the spec, as a whole manual does.
+    spec_fingerprint: str | None
     data_fingerprint: str
     # Why it cannot be published, if it cannot.
     objection: str | None = None
@@ -31,6 +32,25 @@ def load(warehouse: Warehouse) -> Draft:
     if not rows:
         raise InputError("There is no draft yet. Make one with `rating-engine run` or `import`.")
     return Draft(**{**rows[0], "tariff": document.load_tariff(rows[0]["tariff"])})
+
+
+def staleness(job: Job) -> str | None:
+    """What to tell the user if the spec has moved on since the draft was made."""
+    for row in job.warehouse.rows("_draft"):
+        if row["spec_fingerprint"] not in (None, job.spec.tariff_fingerprint):
+            origin = row["origin"]
+            fix = "Run `rating-engine run`" if origin == "fit" else f"Import {origin} again"
+            return (
+                "The spec has changed since the draft was made, so the draft is not the tariff "
+                f"that it describes. {fix}"
+            )
+    return None
+
+
+def warn_if_stale(job: Job, version: int | None) -> None:
+    """For a command that is about to show a version's prices, or with None the draft's."""
+    if version is None and (stale := staleness(job)):
+        job.warn(f"{stale}.")
 
 
 def store(job: Job, draft: Draft) -> list[str]:

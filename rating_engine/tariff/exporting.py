@@ -6,7 +6,7 @@ from pathlib import Path
 from rating_engine.errors import InputError, suggest
 from rating_engine.job import Job
 from rating_engine.outputs import write_output
-from rating_engine.tariff import standalone, versions
+from rating_engine.tariff import draft, standalone, versions
 from rating_engine.tariff.tariff import Tariff
 
 _KINDS = ("xlsx", "csv", "parquet", "sql")
@@ -30,6 +30,7 @@ def export(
         raise InputError("--dialect and --table are for SQL. Remove them, or name a .sql file.")
     number = versions.choose(job.warehouse, version)
     tariff = versions.load(job.warehouse, number)
+    draft.warn_if_stale(job, number)
     if not tariff.coverages and (grid or kind == "sql"):
         raise InputError("The draft prices nothing. Add [coverages.NAME] and run again.")
     if number is None and version is None:

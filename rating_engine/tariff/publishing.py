@@ -41,20 +41,19 @@ def publish(
     warehouse.append("_versions", [record])
     warehouse.append("_rates", [{**row, "version": version} for row in rate_rows(candidate.tariff)])
     standalone.store_macros(job, version, candidate.tariff)
-    if later := [number for date, number in dates.new_business if date > effective]:
+    later = [(date, number, "") for date, number in dates.new_business if date > effective]
+    later = later or [(d, n, " for renewals") for d, n in dates.renewals if d > renewal_effective]
+    for date, number, whom in later[-1:]:
         job.warn(
-            f"Version {version} gives way to version {later[-1]}, which takes effect later. "
-            "Withdraw that one if this is meant to replace it."
+            f"Version {version} gives way to version {number}, which takes effect later{whom}, on "
+            f"{date}. Withdraw that one if this is meant to replace it."
         )
     return version, True
 
 
 def _require_publishable(job: Job, candidate: draft.Draft) -> None:
-    if candidate.origin == "fit" and candidate.spec_fingerprint != job.spec.tariff_fingerprint:
-        raise job.spec.error(
-            "The spec has changed since the draft was made, so the draft is not the tariff that "
-            "it describes. Run `rating-engine run`, then publish."
-        )
+    if stale := draft.staleness(job):
+        raise job.spec.error(f"{stale}, then publish.")
     found = [*filter(None, [candidate.objection]), *validating.problems(candidate.tariff)]
     if found:
         raise RatingError(

@@ -13,7 +13,7 @@ from rating_engine.errors import InputError, listed, suggest
 from rating_engine.experience.factors import as_number, number_text
 from rating_engine.job import Job
 from rating_engine.results import Quote
-from rating_engine.tariff import versions
+from rating_engine.tariff import draft, versions
 from rating_engine.tariff.pricer import CompiledCoverage, CompiledModel, CompiledTerm, Pricer
 from rating_engine.tariff.tariff import Tariff, Term
 
@@ -27,6 +27,7 @@ def quote(
     given = _source(job, texts, {})
     number = versions.choose(job.warehouse, version) if version else _in_force(job, given, as_of)
     tariff = versions.load(job.warehouse, number)
+    draft.warn_if_stale(job, number)
     if not tariff.coverages:
         raise InputError("The draft has no coverage to quote. Add [coverages.NAME] and run again.")
     tariff = _without_absent_rules(job, tariff, given)
