@@ -18,6 +18,9 @@ from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.rates import RateModel
 from rating_engine.tariff.tariff import Caps, Coverage, Tariff, book_term
 
+# Rows with more exposure than this on average are unlikely to be single policies.
+_CELL_YEARS = 3
+
 
 def build(experience: Experience) -> None:
     """Replaces the draft, or removes it while some model is not fitted to today's spec."""
@@ -48,6 +51,7 @@ def build(experience: Experience) -> None:
         tariff, doubts = attach(experience, tariff)
         warnings += doubts
     tariff = targets.solve(job, tariff)
+    warnings += _cells_as_policies(job)
     unconverged = [row["model"] for row in rows if not row["converged"]]
     objection = f"the fit of {listed(unconverged)} did not converge" if unconverged else None
     fingerprints = spec.tariff_fingerprint, _data_fingerprint(job, rows)
@@ -112,6 +116,24 @@ def _incomplete(spec: Spec, tariff: Tariff) -> list[str]:
         for name, coverage in tariff.coverages.items()
         for responses in [[spec.models[m].response for m in coverage.models if m in spec.models]]
         if not spec.is_pure_premium(responses, bool(coverage.sum_insured))
+    ]
+
+
+def _cells_as_policies(job: Job) -> list[str]:
+    """Totals over the book count each row once, though a cell of a summary stands for many."""
+    spec = job.spec
+    keys = [
+        f"pricing.{k}" for k in ("target_total", "target_loss_ratio") if getattr(spec.pricing, k)
+    ]
+    keys += [f"coverages.{name}.bonus_malus" for name, c in spec.coverages.items() if c.bonus_malus]
+    if not keys or spec.book.has_source or spec.book.term or spec.book.end:
+        return []
+    return [
+        f"{keys[0]} is balanced on one year of each row of [policies], though a row has "
+        f"{row['exposure'] / row['row_count']:,.0f} years on average. If the rows are cells of a "
+        "summary, set book.term to their exposure, or give a [book] of policies."
+        for row in job.warehouse.rows("reconciliation", source="policies", status="used")
+        if (row["exposure"] or 0) > _CELL_YEARS * row["row_count"]
     ]
 
 

@@ -10,9 +10,11 @@ from rating_engine.errors import InputError
 from rating_engine.experience.factors import Factor
 from rating_engine.experience.tables import in_deciles
 from rating_engine.job import Job
-from rating_engine.tariff import versions
+from rating_engine.spec import Spec
+from rating_engine.tariff import draft, versions
 from rating_engine.tariff.book import Book, open_book
 from rating_engine.tariff.pricer import Pricer
+from rating_engine.tariff.tariff import Term
 
 CHARGED = "charged"
 _MOVERS = 20
@@ -24,6 +26,7 @@ def measure(job: Job, version: int | str | None, against: int | str | None) -> R
     warehouse, book = job.warehouse, open_book(job)
     number = versions.choose(warehouse, version or versions.DRAFT)
     tariff = versions.load(warehouse, number)
+    draft.warn_if_stale(job, number)
     if not tariff.coverages:
         raise InputError("The draft prices nothing. Add [coverages.NAME] and run again.")
     job.step("Pricing the book both ways")
@@ -73,15 +76,33 @@ def _with_baseline(
         current = Pricer(versions.load(job.warehouse, number), source, number, prefix="baseline")
         rows = subquery("tariff/baseline", priced=current.price(columns), keep=list(columns))
         return versions.name_of(number), rows
-    own_book = spec.book.has_source or not spec.policies
-    charged = spec.book.premium or (None if own_book else spec.policies and spec.policies.premium)
-    if not charged:
+    columns["current_premium"] = _charged(spec, source, proposed.tariff.term)
+    return CHARGED, subquery("sources/select", source=source.relation, columns=columns)
+
+
+def _charged(spec: Spec, source: Source, term: Term) -> Sql:
+    """The premium charged now, for the term that the proposed one is for."""
+    if spec.book.premium:
+        return source.read(spec.book.premium, "book.premium", "number")
+    policies = spec.policies
+    if spec.book.has_source or not (policies and policies.premium):
         raise spec.error(
             "There is nothing to compare with. Publish a version, or set book.premium to the "
             "premium charged now."
         )
-    columns["current_premium"] = source.read(str(charged), "book.premium", "number")
-    return CHARGED, subquery("sources/select", source=source.relation, columns=columns)
+    premium = source.read(policies.premium, "policies.premium", "number")
+    if term != Term():
+        return premium
+    # A row of the experience was charged for its own exposure, and is now priced for one year.
+    if policies.start and policies.end:
+        start = source.read(policies.start, "policies.start", "date")
+        end = source.read(policies.end, "policies.end", "date")
+        years = fragment("calendar.years_between", start, end, policies.end_is_covered)
+        return fragment("earning.per_year", premium, years)
+    if policies.exposure:
+        exposure = source.read(policies.exposure, "policies.exposure", "number")
+        return fragment("earning.per_year", premium, exposure)
+    return premium
 
 
 def _groups(job: Job, changes: Sql, factors: Sequence[Factor]) -> list[Row]:
