@@ -1,5 +1,6 @@
 """The premium for a year at every combination of some factors, the others at their base."""
 
+import bisect
 import math
 from collections.abc import Sequence
 from contextlib import closing
@@ -8,17 +9,20 @@ from dataclasses import replace
 import pandas as pd
 
 from rating_engine import limits
+from rating_engine.engines import expressions
 from rating_engine.engines.duckdb import DuckDB
-from rating_engine.engines.sources import Source
+from rating_engine.engines.sources import Source, fold
 from rating_engine.engines.sql import fragment, literal, quoted, subquery
-from rating_engine.errors import InputError, suggest
-from rating_engine.experience.factors import Factor, as_number
+from rating_engine.errors import InputError, listed, suggest
+from rating_engine.experience.factors import Factor, as_number, number_text
 from rating_engine.job import Job
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.rates import RateModel
 from rating_engine.tariff.tariff import Tariff, Term
 
 _SUM_INSURED = "sum_insured"
+# How the name of the factor that carries a smooth curve's slopes ends.
+_ABOVE_LOWER = " above lower"
 
 Axes = dict[str, Sequence[str] | Sequence[float]]
 
@@ -34,6 +38,7 @@ def premiums(job: Job, tariff: Tariff, chosen: Sequence[str]) -> pd.DataFrame:
     rules = [*tariff.refer.values(), *(c.refer for c in tariff.coverages.values() if c.refer)]
     if rules or any(model.segment for model in tariff.models.values()):
         job.warn("The grid shows rates alone. A risk that the tariff refers has no price at any.")
+    job.warn(*_doubts(tariff, axes))
     columns = {f"axis_{i}": values for i, values in enumerate(axes.values())}
     with closing(DuckDB(job.spec)) as engine:
         relation = subquery("tariff/axes", axes=columns)
@@ -48,8 +53,52 @@ def premiums(job: Job, tariff: Tariff, chosen: Sequence[str]) -> pd.DataFrame:
     return frame.rename(columns=dict(zip(columns, taken.values(), strict=True)))
 
 
+def _factors(tariff: Tariff) -> dict[str, Factor]:
+    """One of each name, so that every model prices the same risk. A smooth curve is numeric."""
+    every = [factor for model in tariff.models.values() for factor in model.factors.values()]
+    found = {f.name: f for f in reversed(every)} | {f.name: f for f in every if f.is_numeric}
+    for name, factor in list(found.items()):
+        curves = [f for f in every if f.name == name and f.edges]
+        slopes = found.pop(name + _ABOVE_LOWER, None) if curves else None
+        if slopes and not factor.is_numeric:
+            start = factor.bounds(factor.code_of(factor.base) or 0)[0]
+            found[name] = Factor(
+                name, factor.expr, "numeric", centre=factor.edges[0] if start is None else start
+            )
+    return found
+
+
+def _doubts(tariff: Tariff, axes: Axes) -> list[str]:
+    """Where a cell is not the price of any risk that its row seems to describe."""
+
+    def columns(factor: Factor) -> set[str]:
+        return set(map(fold, expressions.column_names(factor.expr)))
+
+    factors = _factors(tariff)
+    moving = {column for name in axes if name in factors for column in columns(factors[name])}
+    held = [factor for name, factor in factors.items() if name not in axes]
+    tables = dict.fromkeys(t for c in tariff.coverages.values() for t in c.adjustments)
+    doubts = {
+        "reads a column that the grid varies, and yet stands at its base": [
+            factor.name for factor in held if columns(factor) & moving
+        ],
+        "stands at 0": [factor.name for factor in held if factor.is_numeric and not factor.centre],
+        "has no level at 1, and is left out": [t for t in tables if not _applies(tariff, t, axes)],
+    }
+    return [
+        f"On this grid {listed(names)} {doubt}. Add it with --grid to see its effect."
+        for doubt, names in doubts.items()
+        if names
+    ]
+
+
+def _applies(tariff: Tariff, table: str, axes: Axes) -> bool:
+    """A table of discounts with no level at 1 has no base to be held at."""
+    return all(f.base or f.name in axes for f in tariff.models[table].factors.values())
+
+
 def _axes(tariff: Tariff, chosen: Sequence[str]) -> Axes:
-    factors = {name: f for model in tariff.models.values() for name, f in model.factors.items()}
+    factors = _factors(tariff)
     if any(coverage.sum_insured for coverage in tariff.coverages.values()):
         factors.setdefault(_SUM_INSURED, Factor(_SUM_INSURED, _SUM_INSURED, "numeric"))
         if not any(text.startswith(f"{_SUM_INSURED}=") for text in chosen):
@@ -80,26 +129,43 @@ def _values(factor: Factor, text: str) -> Sequence[str] | Sequence[float]:
 def _on_axes(tariff: Tariff, axes: Axes) -> Tariff:
     """The tariff with each factor read from the grid, whose columns count each axis from 0."""
 
-    def number(name: str) -> str:
-        column = quoted(f"axis_{list(axes).index(name)}")
-        return fragment("factors.pick", axes[name], column)
+    shared = _factors(tariff)
+
+    def along(name: str, items: Sequence[object]) -> str:
+        if name not in axes:
+            return literal(items[0])
+        return fragment("factors.pick", items, quoted(f"axis_{list(axes).index(name)}"))
+
+    def numbers(name: str) -> list[float]:
+        return [float(value) for value in axes.get(name, [shared[name].centre])]
+
+    def bands(factor: Factor) -> list[int]:
+        return [bisect.bisect_right(factor.edges, value) for value in numbers(factor.name)]
+
+    def codes(model: RateModel, factor: Factor) -> Sequence[int | None]:
+        name = factor.name
+        if shared[name].is_numeric:
+            if factor.edges:
+                return bands(factor)
+            if name in axes:
+                return [factor.code_of(factor.find(number_text(n))) for n in numbers(name)]
+        elif name in axes:
+            return [factor.code_of(factor.find(str(level))) for level in axes[name]]
+        rated = [key[0] for t in model.terms if t.factors == (name,) for key in t.rates]
+        levels = [shared[name].base, factor.base, *rated, *factor.levels]
+        return [factor.code_of(next(level for level in levels if level in factor.levels))]
 
     def factor_on_axes(model: RateModel, factor: Factor) -> Factor:
+        name = factor.name
+        if name not in shared:
+            curve = model.factors[name.removesuffix(_ABOVE_LOWER)]
+            starts = [curve.edges[max(code - 1, 0)] for code in bands(curve)]
+            above = [n - start for n, start in zip(numbers(curve.name), starts, strict=True)]
+            return replace(factor, expr=along(curve.name, above))
         if factor.is_numeric:
-            on_grid = factor.name in axes
-            return replace(factor, expr=number(factor.name) if on_grid else literal(factor.centre))
-        rated = [key[0] for t in model.terms if t.factors == (factor.name,) for key in t.rates]
-        expr: str = literal(factor.code_of(factor.base or (rated or factor.levels)[0]))
-        if factor.name in axes:
-            codes = [
-                factor.code_of(str(lv)) if lv in factor.levels else None for lv in axes[factor.name]
-            ]
-            expr = fragment("factors.pick", codes, quoted(f"axis_{list(axes).index(factor.name)}"))
-        return Factor(factor.name, expr, "banded", factor.levels, range(1, len(factor.levels) + 1))
-
-    def applies(table: str) -> bool:
-        """A table of discounts with no level at 1 has no base to be held at."""
-        return all(f.base or f.name in axes for f in tariff.models[table].factors.values())
+            return replace(factor, expr=along(name, numbers(name)))
+        expr = along(name, codes(model, factor))
+        return Factor(name, expr, "banded", factor.levels, range(1, len(factor.levels) + 1))
 
     models = {
         name: replace(
@@ -110,8 +176,8 @@ def _on_axes(tariff: Tariff, axes: Axes) -> Tariff:
     coverages = {
         name: replace(
             coverage,
-            adjustments=list(filter(applies, coverage.adjustments)),
-            sum_insured=coverage.sum_insured and number(_SUM_INSURED),
+            adjustments=[t for t in coverage.adjustments if _applies(tariff, t, axes)],
+            sum_insured=coverage.sum_insured and along(_SUM_INSURED, axes[_SUM_INSURED]),
             holds=None,
             refer={},
         )
