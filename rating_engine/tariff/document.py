@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from rating_engine.experience.factors import Factor
@@ -10,7 +10,7 @@ from rating_engine.tariff.rates import Rate, RateModel, RateTerm
 from rating_engine.tariff.tariff import Caps, Coverage, Tariff, Term
 
 # What describes a rate without changing any price.
-_DESCRIPTIVE = {"std_error", "exposure", "note", "indicated", "columns"}
+_DESCRIPTIVE = {"std_error", "exposure", "note", "indicated", "columns", "base"}
 
 
 def dumps(content: Tariff | RateModel) -> str:
@@ -55,7 +55,22 @@ def _model(plain: dict[str, Any]) -> RateModel:
 def same_prices(one: Tariff, other: Tariff) -> bool:
     """Equal but for the last digits, which move between refits because sums run in parallel."""
     omit = frozenset(_DESCRIPTIVE)
-    return _close(_plain(one, omit), _plain(other, omit))
+    return _close(_plain(_in_order(one), omit), _plain(_in_order(other), omit))
+
+
+def _in_order(tariff: Tariff) -> Tariff:
+    """A manual lists terms by its sheets, which need not be the order that they were fitted in."""
+    models = {
+        name: replace(
+            model,
+            terms=[
+                RateTerm(term.factors, dict(sorted(term.rates.items())))
+                for term in sorted(model.terms, key=lambda term: term.factors)
+            ],
+        )
+        for name, model in tariff.models.items()
+    }
+    return replace(tariff, models=models)
 
 
 def _close(one: Any, other: Any) -> bool:

@@ -46,6 +46,8 @@ def _coverage(tariff: Tariff, coverage: Coverage) -> Iterator[str]:
     )
     if not all(0 <= amount < math.inf for amount in amounts):
         yield "has an expense, minimum or tax that is negative or not finite"
+    if 1 <= coverage.tax < math.inf:
+        yield f"has a tax of {coverage.tax:.0%}, where 0.2 is 20%"
     if not -1 < coverage.variable_expense + coverage.profit < 1:
         yield "has expense and profit shares that leave nothing for claims"
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from rating_engine.engines.duckdb import DuckDB
     from rating_engine.engines.files.workbook import Sheet
 
-__all__ = ["decimal_mark", "read", "read_number", "read_rows"]
+__all__ = ["TextFile", "decimal_mark", "read", "read_number", "read_rows"]
 
 log = logging.getLogger("rating_engine")
 

@@ -37,17 +37,20 @@ def import_manual(job: Job, path: Path) -> str:
     if not has_book(job.spec):
         tariff = _with_columns(tariff)
     job.warehouse.delete("_balance")
-    warnings = draft.store(job, draft.Draft(tariff, path.name, job.spec.tariff_fingerprint, digest))
+    fingerprint = job.spec.tariff_fingerprint if rules == listing.SPEC else None
+    warnings = draft.store(job, draft.Draft(tariff, path.name, fingerprint, digest))
     job.keep_warnings("draft", "tariff", warnings)
     count = sum(len(term.rates) for model in tariff.models.values() for term in model.terms)
     return f"The draft now has the {count:,} rates of {path.name}, under the rules of {rules}."
 
 
 def _tariff(job: Job, path: Path) -> tuple[Tariff, str]:
-    pages = lines.read(path)
+    pages = lines.read(path, job.warn)
     if (sorted_pages := reading.sort_pages(pages))["models"] or sorted_pages["rules"]:
         return reading.tariff(path.name, sorted_pages), "the same file"
     found = [table for page in pages if (table := listing.find(page)) and table.rows]
+    if not found and any(map(listing.find, pages)):
+        raise InputError(f"{path.name} has no rates under its header. Add a row for each.")
     if len(found) != 1:
         raise InputError(
             f"{path.name} has {len(found)} tables of rates, and must have one: with the columns "

@@ -4,7 +4,7 @@ import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -76,17 +76,26 @@ class Line:
         return Rate(math.log(value))
 
 
-def read(path: Path) -> list[list[Line]]:
+def read(path: Path, warn: Callable[[str], None]) -> list[list[Line]]:
     """The lines of each sheet of a workbook, or of a CSV file."""
-    if zipfile.is_zipfile(path):
-        pages = _sheets(path)
-    else:
-        pages = {path.name: [[as_typed(cell) for cell in row] for row in files.read_rows(path)]}
+    pages = _sheets(path) if zipfile.is_zipfile(path) else {path.name: _text_rows(path, warn)}
     texts = [c for rows in pages.values() for row in rows for c in row if isinstance(c, str)]
     numbers = [text for text in texts if files.decimal_mark([text]) or _is_ambiguous(text)]
     has_commas = any("," in text for text in numbers)
     decimal = files.decimal_mark(numbers) or (None if has_commas else ".")
     return [_lines(label, rows, decimal) for label, rows in pages.items()]
+
+
+def _text_rows(path: Path, warn: Callable[[str], None]) -> Sequence[Sequence[object]]:
+    if word := files.TextFile(path).guessed_from:
+        warn(
+            f'{path.name} is not UTF-8. It was read as Windows-1252, which gives "{word}". If that '
+            "is wrong, save it as UTF-8."
+        )
+    return [
+        [] if re.fullmatch(r"```\w*", "".join(row)) else [as_typed(cell) for cell in row]
+        for row in files.read_rows(path)
+    ]
 
 
 def _is_ambiguous(text: str) -> bool:

@@ -4,13 +4,15 @@ Such a table holds rates and nothing else. What it lacks comes from the version 
 from or, if it was typed, from the spec.
 """
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from rating_engine.engines.files.cells import is_total
 from rating_engine.engines.sources import fold
 from rating_engine.errors import listed, suggest
-from rating_engine.experience.factors import Factor, level_key
+from rating_engine.experience.factors import Factor, as_number, level_key
 from rating_engine.experience.levels import make_factor
 from rating_engine.job import Job
 from rating_engine.spec.models import split_term
@@ -23,6 +25,7 @@ from rating_engine.tariff.tariff import Tariff
 _SYNONYMS = {"factor": "term", "from": "lower", "below": "upper", "rate": layout.RELATIVITY}
 _BASE = ("intercept", "base", "base rate")
 _TITLE_ROWS = 20
+SPEC = "the spec"
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ def find(page: Sequence[Line]) -> Listing | None:
 
 def tariff(job: Job, listing: Listing) -> tuple[Tariff, str]:
     """The tariff, and where its rules come from."""
+    listing = _without_totals(job, listing)
     origin, template = _template(job, listing)
     models: dict[str, RateModel] = {}
     uses: dict[str | None, list[str]] = {}
@@ -77,6 +81,8 @@ def tariff(job: Job, listing: Listing) -> tuple[Tariff, str]:
     )
     priced = {c: [name for name in names if name not in tables] for c, names in named.items()}
     rules = template or drafting.from_spec(job, {}, priced)
+    if not template:
+        _warn_of_fitted_rules(job, models)
     coverages = {}
     for name, names in named.items():
         kept = rules.coverages[name]
@@ -91,21 +97,65 @@ def tariff(job: Job, listing: Listing) -> tuple[Tariff, str]:
     return replace(rules, models={**rules.models, **models}, coverages=coverages), origin
 
 
+def _without_totals(job: Job, listing: Listing) -> Listing:
+    """A last row that a spreadsheet's sum left. A factor named total would have a level."""
+    *rows, last = listing.rows
+    if rows and is_total(last.text(0) or "") and not listing.text(last, "level"):
+        term = listing.text(last, "term")
+        if term is None or listing.columns["term"] == 0:
+            job.warn(f"{last.where}: the row is taken for a total, and is left out.")
+            return Listing(listing.columns, rows)
+    return listing
+
+
+def _warn_of_fitted_rules(job: Job, models: Mapping[str, RateModel]) -> None:
+    """Typed rates are charged as they are, though the spec asks `run` to work on its own."""
+    spec = job.spec
+    keys = [
+        f"pricing.{k}" for k in ("target_total", "target_loss_ratio") if getattr(spec.pricing, k)
+    ]
+    keys += [
+        f"coverages.{name}.{key}"
+        for name, coverage in spec.coverages.items()
+        for key in ("deductible", "bonus_malus")
+        if getattr(coverage, key) and f"{name}_{key}" not in models
+    ]
+    if keys:
+        job.warn(
+            f"Imported rates are charged as they are, without {listed(keys)}. Put their effect in "
+            "the file, or edit a manual that `export` wrote."
+        )
+
+
 def _template(job: Job, listing: Listing) -> tuple[str, Tariff | None]:
     """An exported table names its version, or leaves the column empty if it is of the draft."""
     if "version" in listing.columns:
         named = [version for version in listing.by("version") if version]
+        for text in named:
+            if as_number(text) is None and text != versions.DRAFT:
+                raise (
+                    listing.by("version")[text]
+                    .rows[0]
+                    .error(
+                        f'"{text}" is not the number of a version. Correct it, or delete the row.'
+                    )
+                )
         if len(named) > 1:
             raise listing.rows[0].error(f"the table mixes versions {listed(named)}. Keep one.")
         number = versions.choose(job.warehouse, level_key(named[0])) if named else None
         exists = (
             job.warehouse.rows("versions", version=number)
-            if named
+            if number is not None
             else job.warehouse.rows("_draft")
         )
         if exists and (found := versions.load(job.warehouse, number)).coverages:
             return f"{'the ' * (number is None)}{versions.name_of(number)}", found
-    return "the spec", None
+        if named:
+            job.warn(
+                f"The file is of version {named[0]}, which this warehouse lacks, so its loadings "
+                "and rules come from the spec. To move a whole tariff, export it as .xlsx."
+            )
+    return SPEC, None
 
 
 def _coverages(
@@ -147,7 +197,7 @@ def _model(job: Job, name: str, listing: Listing, known: RateModel | None) -> Ra
         raise (bases or listing.rows)[-1].error(
             f'{name} needs one row whose term is "base", with its base rate, and has {len(bases)}.'
         )
-    intercept = _rate(job, listing, bases[0], unit, None)
+    intercept = _rate(listing, bases[0], unit)
     if unit == layout.RELATIVITY:  # the table shows the base rate with any scale in it
         model = replace(model, scale=1.0)
     factors: dict[str, Factor] = {}
@@ -161,26 +211,66 @@ def _model(job: Job, name: str, listing: Listing, known: RateModel | None) -> Ra
         for factor in names:
             factors.setdefault(factor, _factor(job, factor, model, rows))
         keys = list(_keys(names, rows, factors))
-        rates = [_rate(job, listing, line, unit, model) for line in rows.rows]
+        rates = [_rate(listing, line, unit) for line in rows.rows]
         found.append(lines.rate_term(names, zip(rows.rows, keys, rates, strict=True)))
-    return replace(model, intercept=intercept, factors=factors, terms=found)
+        _read_centre(names, rows, factors)
+        earlier = next((t.rates for t in known.terms if t.factors == names), {}) if known else {}
+        for line, key in zip(rows.rows, keys, strict=True):
+            if known and key in earlier:
+                was = earlier[key].coefficient
+                _require_read(listing, line, unit, was, known.relativity(was))
+    model = replace(model, intercept=intercept, factors=factors, terms=found)
+    if known:
+        was = known.intercept.coefficient
+        _require_read(listing, bases[0], unit, was, known.value(was))
+    elif unit == layout.COEFFICIENT:
+        _require_unscaled(listing, bases[0], model)
+    return model
 
 
-def _rate(job: Job, listing: Listing, line: Line, unit: str, model: RateModel | None) -> Rate:
-    """An exported row has both a relativity and a coefficient, and only one of them is read."""
+def _rate(listing: Listing, line: Line, unit: str) -> Rate:
     if (rate := line.rate(listing.columns[unit], unit)) is None:
         raise line.error(f"the row has no {unit}. Give it one, or delete the row.")
-    if (
-        model
-        and unit == layout.COEFFICIENT
-        and (shown := line.number(listing.columns.get(layout.RELATIVITY)))
-    ):
-        was = model.relativity(rate.coefficient)
-        if was and abs(shown / was - 1) > 1e-3:
-            job.warn(
-                f"{line.where}: the relativity is not read for {model.name}, only the coefficient."
-            )
     return rate
+
+
+def _differs(shown: float | None, exact: float | None) -> bool:
+    """By more than a spreadsheet's rounding explains."""
+    return None not in (shown, exact) and not math.isclose(
+        shown or 0, exact or 0, rel_tol=1e-3, abs_tol=1e-3
+    )
+
+
+def _require_read(
+    listing: Listing, line: Line, unit: str, coefficient: float, relativity: float | None
+) -> None:
+    """An exported row has both numbers and only one is read, so an edit to the other is lost."""
+    exported = {layout.COEFFICIENT: coefficient, layout.RELATIVITY: relativity}
+    (other,) = exported.keys() - {unit}
+    read, unread = (line.number(listing.columns.get(title)) for title in (unit, other))
+    if _differs(unread, exported[other]) and math.isclose(read or 0, exported[unit] or 0):
+        raise line.error(
+            f"the {other} was edited, but this model is read from its {unit}. Edit that instead."
+        )
+
+
+def _require_unscaled(listing: Listing, line: Line, model: RateModel) -> None:
+    """A table does not hold a model's scale or shift, and its base rate betrays them."""
+    shown = line.number(listing.columns.get(layout.RELATIVITY))
+    if _differs(shown, model.value(model.intercept.coefficient)):
+        raise line.error(
+            f"the base rate of {model.name} is not what its coefficient gives. Empty the "
+            "relativity, or export the tariff as .xlsx, which keeps a scale or a shift."
+        )
+
+
+def _read_centre(names: Sequence[str], rows: Listing, factors: dict[str, Factor]) -> None:
+    """The value at which a slope has no effect, if the table gives it."""
+    numeric = [name for name in names if factors[name].is_numeric]
+    for line in rows.rows if len(numeric) == 1 else ():
+        centre = line.number(rows.columns.get("centre"))
+        if centre is not None and not math.isclose(centre, factors[numeric[0]].centre):
+            factors[numeric[0]] = replace(factors[numeric[0]], centre=centre)
 
 
 def _factor(job: Job, name: str, model: RateModel, rows: Listing) -> Factor:

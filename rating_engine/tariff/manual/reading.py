@@ -27,6 +27,7 @@ _OPENINGS = {
     "grids": (layout.GRID,),
 }
 _TITLE_ROWS = 8
+_YES, _NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,22 @@ def sort_pages(pages: Sequence[Page]) -> dict[str, list[Page]]:
         )
         if opening := next(openings, None):
             found[opening[0]].append(opening[1])
+        else:
+            _require_no_rates(page)
     return found
+
+
+def _require_no_rates(page: Page) -> None:
+    """A sheet of ours that is taken for the user's own would leave its factor out of the price."""
+    openings = {fold(layout.USED_BY): "Factor", fold(layout.GRID_MODEL): layout.GRID}
+    for line in page:
+        texts = [fold(text) for column in range(len(line.cells)) if (text := line.text(column))]
+        is_header = "term" in texts
+        for opening in [] if is_header else filter(None, map(openings.get, texts[:-1])):
+            raise line.error(
+                f"the sheet has rates, but none of its first {_TITLE_ROWS} rows starts with "
+                f'"{opening}". Restore that row, and keep notes to the right of the tables.'
+            )
 
 
 def tariff(name: str, pages: Mapping[str, list[Page]]) -> Tariff:
@@ -63,6 +79,8 @@ def tariff(name: str, pages: Mapping[str, list[Page]]) -> Tariff:
                 "from a manual that `export` wrote."
             )
     factors = [_factor_page(page) for page in pages["factors"]]
+    _require_titles(pages["coverages"][0][0], layout.COVERAGES, every=True)
+    _require_titles(pages["models"][0][0], layout.MODELS, every=False)
     models = _models(pages["models"][0])
     for line, model, page_factors, term in _terms(models, factors, pages["grids"]):
         if any(set(term.factors) == set(known.factors) for known in model.terms):
@@ -74,7 +92,23 @@ def tariff(name: str, pages: Mapping[str, list[Page]]) -> Tariff:
     return _with_rules(models, _records(pages["coverages"][0], layout.COVERAGES), pages["rules"][0])
 
 
+def _require_titles(header: Line, titles: Mapping[str, str], *, every: bool) -> None:
+    """A column that was renamed would otherwise be read as empty, and its tax or scale as none."""
+    found = header.titles()
+    others = found.keys() - set(map(fold, titles))
+    for title in titles:
+        is_renamed = any(fold(title) in other for other in others)
+        if fold(title) not in found and (every or is_renamed):
+            raise header.error(
+                f'there is no column "{title}". Restore that heading. Its cells may be empty.'
+            )
+
+
 def _value(line: Line, column: int | None, name: str) -> Any:
+    if name == "end_is_covered":
+        if (answer := fold(line.text(column) or "")) not in (*_YES, *_NO):
+            raise line.error(f'"{line.text(column)}" is neither yes nor no. Write one of them.')
+        return answer in _YES
     return line.number(column) if name in _NUMBERS else line.text(column)
 
 
@@ -289,9 +323,9 @@ def _with_rules(
         if fold(rule) in lists:
             coverages[str(subject)][lists[fold(rule)]].append(value)
         elif is_referral:
-            (coverages[subject] if subject else tariff)["refer"][rule.partition(":")[2].strip()] = (
-                value
-            )
+            referrals = (coverages[subject] if subject else tariff)["refer"]
+            if referrals.setdefault(rule.partition(":")[2].strip(), value) != value:
+                raise line.error(f'"{rule}" is there twice. Give each referral its own name.')
         elif line.starts(layout.COLUMN) and subject in get_args(Kind):
             tariff["columns"][value] = subject
         elif fold(rule) in single and single[fold(rule)][1] not in single[fold(rule)][0]:
@@ -303,7 +337,6 @@ def _with_rules(
             )
     if caps and "previous" not in caps:
         raise page[0].error('the caps need a row "Caps compare with". Add it.')
-    term["end_is_covered"] = fold(term.get("end_is_covered", "no")) in ("true", "yes", "1")
     return Tariff(
         models,
         {name: Coverage(**values) for name, values in coverages.items()},
