@@ -91,6 +91,11 @@ class Engine(ABC):
         self.run("engines/temporary", kind=Sql("table"), name=name, query=query)
         return quoted(name)
 
+    def numbered_scratch(self, name: str, query: Sql) -> tuple[Sql, str]:
+        """As `scratch`, and the name of a column that numbers its rows with no gap."""
+        numbered = render("sources/numbered", source=Sql(f"(\n{query}\n)"))
+        return self.scratch(name, numbered), "row_id"
+
     @abstractmethod
     def execute(self, sql: str) -> list[Row]:
         """Run a statement in the engine's own dialect. Raises QueryError."""

@@ -121,6 +121,10 @@ class DuckDB(Engine):
         with self._running(self.statement(template, **context)) as cursor:
             return dict(cursor.fetchnumpy())
 
+    def numbered_scratch(self, name: str, query: Sql) -> tuple[Sql, str]:
+        # Numbering would hold the query to one thread, and a range of rowid is found at once.
+        return self.scratch(name, query), "rowid"
+
     def frame(self, template: str, /, **context: Any) -> pd.DataFrame:
         with self._running(self.statement(template, **context)) as cursor:
             return cursor.df()

@@ -1,6 +1,6 @@
 """Cells: one per distinct combination of levels, with the sums that a fit needs."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,6 +11,9 @@ Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 # For each factor, the code of each cell: the place of its level, or its value if it is numeric.
 Codes = Mapping[str, NDArray[Any]]
+
+# The arrays of so many cells stay in the processor's cache, and their memory is used again.
+_PIECE = 16_000
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,15 @@ class Cells:
     def __len__(self) -> int:
         return len(self.weight)
 
+    def batches(self) -> Iterable["Cells"]:
+        """One pass over the cells, wherever they are."""
+        return [self]
+
+    def overall(self) -> "Cells":
+        """As one cell."""
+        sums = {name: values.sum(keepdims=True) for name, values in self.sums.items()}
+        return Cells({}, self.weight.sum(keepdims=True), self.total.sum(keepdims=True), sums)
+
     def take(self, chosen: Mask | NDArray[np.intp] | slice) -> Self:
         return type(self)(
             {name: codes[chosen] for name, codes in self.codes.items()},
@@ -32,3 +44,29 @@ class Cells:
             self.total[chosen],
             {name: values[chosen] for name, values in self.sums.items()},
         )
+
+
+@dataclass(frozen=True)
+class StoredCells(Cells):
+    """Cells that stay in the database. It has no codes, and its sums are those of `overall`."""
+
+    count: int
+    read: Callable[[], Iterable[Cells]]
+
+    @classmethod
+    def of(cls, count: int, read: Callable[[], Iterable[Cells]]) -> Self:
+        parts = [batch.overall() for batch in read()]
+        weight, total = (sum(getattr(p, name) for p in parts) for name in ("weight", "total"))
+        sums = {name: np.sum([p.sums[name] for p in parts], axis=0) for name in parts[0].sums}
+        return cls({}, np.asarray(weight), np.asarray(total), sums, count, read)
+
+    def __len__(self) -> int:
+        return self.count
+
+    def batches(self) -> Iterable[Cells]:
+        return self.read()
+
+
+def spans(count: int) -> Iterator[slice]:
+    """The pieces in which to work through so many cells."""
+    return (slice(start, start + _PIECE) for start in range(0, count, _PIECE))

@@ -5,7 +5,7 @@ result. So a change of base can change no premium, even where parameters are dro
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,8 +13,9 @@ import numpy as np
 from rating_engine import limits
 from rating_engine.errors import listed
 from rating_engine.experience.factors import Factor
-from rating_engine.models.cells import Cells, Mask, Vector
-from rating_engine.models.design import Design, Indices, Layout, TermColumns, independent_columns
+from rating_engine.models.cells import Cells, Mask, Vector, spans
+from rating_engine.models.cholesky import independent_columns
+from rating_engine.models.design import Design, Gram, Indices, Layout, TermColumns
 from rating_engine.spec.models import Term
 
 
@@ -49,41 +50,55 @@ def identify(
     terms: Sequence[Term],
     cells: Cells,
     exposures: Mapping[str, Vector],
-    informative: Mask,
+    informative: Mask | Callable[[Cells], Mask],
     tied: Mapping[str, Sequence[int]] | None = None,
 ) -> Structure:
     """`terms` include their margins. `informative` marks the cells that hold an estimate away from
-    infinity: for counts under a log link, those with a claim. A factor's `tied` levels share one
-    parameter, and are priced even with no data of their own."""
-    if not informative.any():
-        raise Unfittable("has no claims to be fitted on. Check its `where` and its coverage.")
+    infinity: for counts under a log link, those with a claim. For stored cells it is a function of
+    a batch. A factor's `tied` levels share one parameter, and are priced even with no data."""
+
+    def bearing() -> Iterator[Cells]:
+        for batch in cells.batches():
+            chosen = np.flatnonzero(informative(batch) if callable(informative) else informative)
+            ones = np.ones(len(chosen))
+            yield Cells({f.name: batch.codes[f.name].take(chosen) for f in factors}, ones, ones, {})
+
     sizes = {f.name: len(f.levels) for f in factors if not f.is_numeric}
     _require_within_limits(terms, sizes)
+    axes = {term: tuple(name for name in term if name in sizes) for term in [(), *terms]}
+    crossed = {names for names in axes.values() if len(names) != 1}
+    claims = _by_place(bearing(), {*crossed, *((name,) for name in sizes)}, sizes)
+    if not claims[()] > 0:
+        raise Unfittable("has no claims to be fitted on. Check its `where` and its coverage.")
+    weights = _by_place(cells.batches(), crossed, sizes)
     centres = {
-        f.name: float(np.average(cells.codes[f.name], weights=cells.weight))
+        f.name: float(
+            sum(np.sum(b.codes[f.name] * b.weight) for b in cells.batches()) / weights[()]
+        )
         for f in factors
         if f.is_numeric
     }
-    bearing = cells if informative.all() else cells.take(informative)
     structure = Structure({f.name: f for f in factors}, Layout(sizes, centres, {}), {})
     pools, references = {}, {}
-    for name, size in sizes.items():
-        has_claims = np.bincount(bearing.codes[name], minlength=size) > 0
+    for name in sizes:
+        has_claims = claims[name,] > 0
         has_claims[group := list((tied or {}).get(name, ()))] = True
         pool, reference = _pool(structure, name, exposures[name], has_claims)
         structure.priced_as[name], references[name] = pool, reference
         leader = group[0] if group and reference not in group else reference
         pools[name] = np.where(np.isin(pool, group), leader, pool)
     columns, width = {}, 0
-    for term in [(), *terms]:
-        levelled = tuple(name for name in term if name in sizes)
-        weight = _by_place(cells, levelled, sizes, cells.weight)
-        structure.exposure[term] = exposures[levelled[0]] if len(levelled) == 1 else weight
+    for term, levelled in axes.items():
+        weight = exposures[levelled[0]] if len(levelled) == 1 else weights[levelled]
+        structure.exposure[term] = weight
         numbered = _number_columns(weight, [(pools[f], references[f]) for f in levelled], width)
         columns[term] = TermColumns(levelled, tuple(f for f in term if f in centres), numbered)
         width = max(width, int(numbered.max()) + 1)
     structure.layout = Layout(sizes, centres, columns)
-    _drop_inestimable(structure, cells, bearing, pools)
+    design = Design(structure.layout, {}, len(cells))
+    kept = _independent(design, bearing())
+    aliased = ~kept if kept.all() else ~_independent(design, cells.batches())
+    _drop_inestimable(structure, kept, aliased, claims, pools)
     return structure
 
 
@@ -103,13 +118,20 @@ def _require_within_limits(terms: Sequence[Term], sizes: Mapping[str, int]) -> N
         )
 
 
-def _by_place(cells: Cells, names: Term, sizes: Mapping[str, int], values: Vector) -> Vector:
-    if not names:
-        return np.asarray(values.sum())
-    shape = [sizes[name] for name in names]
-    codes = [cells.codes[name] for name in names]
-    places = codes[0] if len(names) == 1 else np.ravel_multi_index(codes, shape)
-    return np.asarray(np.bincount(places, values, math.prod(shape)), dtype=float).reshape(shape)
+def _by_place(
+    batches: Iterable[Cells], tables: Iterable[Term], sizes: Mapping[str, int]
+) -> dict[Term, Vector]:
+    """For each set of factors, the weight at each combination of their levels."""
+    found = {names: np.zeros([sizes[name] for name in names]) for names in tables}
+    for batch in batches:
+        for names, table in found.items():
+            if not names:
+                table += batch.weight.sum()
+                continue
+            codes = [batch.codes[name] for name in names]
+            places = codes[0] if len(names) == 1 else np.ravel_multi_index(codes, table.shape)
+            table += np.bincount(places, batch.weight, table.size).reshape(table.shape)
+    return found
 
 
 def largest(exposure: Vector) -> int:
@@ -174,13 +196,16 @@ def _number_columns(weight: Vector, axes: Sequence[tuple[Indices, int]], first: 
 
 
 def _drop_inestimable(
-    structure: Structure, cells: Cells, bearing: Cells, pools: Mapping[str, Indices]
+    structure: Structure,
+    kept: Mask,
+    aliased: Mask,
+    claims: Mapping[Term, Vector],
+    pools: Mapping[str, Indices],
 ) -> None:
     layout = structure.layout
-    kept = _independent(layout, bearing)
-    aliased = ~kept if kept.all() or bearing is cells else ~_independent(layout, cells)
     for term, part in layout.terms.items():
-        gaps = _note_gaps(structure, term, bearing, pools) if len(part.levelled) > 1 else 0
+        is_crossed = len(part.levelled) > 1
+        gaps = _note_gaps(structure, term, claims[part.levelled] > 0, pools) if is_crossed else 0
         dropped = [
             (place, column)
             for place in map(tuple, np.argwhere(np.append(~kept, False)[part.columns]))
@@ -206,16 +231,19 @@ def _drop_inestimable(
     structure.layout = layout.keeping(kept)
 
 
-def _independent(layout: Layout, cells: Cells) -> Mask:
-    return independent_columns(Design(layout, cells.codes, len(cells)).gram(np.ones(len(cells))))
+def _independent(design: Design, batches: Iterable[Cells]) -> Mask:
+    gram = Gram(design)
+    for batch in batches:
+        for piece in map(batch.take, spans(len(batch))):
+            gram.add(design.rows(piece.codes, len(piece)), np.ones(len(piece)))
+    return independent_columns(gram.result(), design.diagonal)
 
 
 def _note_gaps(
-    structure: Structure, term: Term, bearing: Cells, pools: Mapping[str, Indices]
+    structure: Structure, term: Term, has_claims: Mask, pools: Mapping[str, Indices]
 ) -> int:
     """Flags the cells of an interaction that have no claim, and counts them."""
     names = structure.layout.terms[term].levelled
-    has_claims = _by_place(bearing, names, structure.layout.sizes, np.ones(len(bearing))) > 0
     gaps = [
         place
         for place in map(tuple, np.argwhere(~has_claims))

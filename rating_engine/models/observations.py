@@ -2,20 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from rating_engine import limits
+from rating_engine.engines.batches import Batches
 from rating_engine.engines.sources import fold
 from rating_engine.engines.sql import Sql, subquery
 from rating_engine.errors import InputError
 from rating_engine.experience import sampling
 from rating_engine.experience.dataset import Experience, Extra
 from rating_engine.experience.factors import Factor, blocks
-from rating_engine.models.cells import Cells, Vector
+from rating_engine.models.cells import Cells, StoredCells, Vector
 from rating_engine.models.identifying import Structure
+from rating_engine.models.memory import most_cells
 from rating_engine.spec.models import ModelSpec
 
 _PER_CLAIM = ("severity", "damage_ratio")
+_BATCH = 500_000
+
+Arrays = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)
@@ -50,42 +58,76 @@ class Observations:
         factors: Sequence[Factor],
         sums: Mapping[str, Sql],
         keys: Mapping[str, str] | None = None,
+        *,
+        may_store: bool = False,
     ) -> Cells:
         """One scan. `sums` are expressions over `rows`. Each cell also has its `rows`.
 
         `keys` names further codes, each a column of `rows` on which a cell's rows must agree.
+        Cells too many for memory are refused, or with `may_store` scanned again into StoredCells.
         """
-        keys = keys or {}
-        arrays = self.experience.engine.arrays(
+        keys, engine = keys or {}, self.experience.engine
+        codes = {factor.name: f"factor_{i}" for i, factor in enumerate(factors)}
+        codes |= {name: f"shared_{i}" for i, name in enumerate(keys)}
+
+        def as_cells(arrays: Arrays) -> Cells:
+            return Cells(
+                {name: arrays[column] for name, column in codes.items()},
+                arrays["weight"],
+                arrays["total"],
+                {name: np.asarray(arrays[name], dtype=float) for name in ("rows", *sums)},
+            )
+
+        query = engine.record(
             "models/cells",
             rows=self.rows(factors),
             factors=len(factors),
             sums=sums,
             keys=list(keys.values()),
         )
+        most = most_cells(self.experience.spec, len(codes) + len(sums) + 3)
+        if (arrays := self._at_most(query, most)) is None:
+            if not may_store:
+                raise self._too_many(most)
+            batches = Batches(engine, "_stored_cells", query, min(most, _BATCH))
+            self.experience.job.step(f"Reading {batches.rows:,} cells in batches")
+            return StoredCells.of(batches.rows, lambda: map(as_cells, batches))
         if not len(arrays["weight"]):
             raise self.error(
                 f"has no {'claims' if self.per_claim else 'policies'} to be fitted on. Check its "
                 "`where`, and the rows that `check` rejects."
             )
-        return Cells(
-            {factor.name: arrays[f"factor_{i}"] for i, factor in enumerate(factors)}
-            | {name: arrays[f"shared_{i}"] for i, name in enumerate(keys)},
-            arrays["weight"],
-            arrays["total"],
-            {name: np.asarray(arrays[name], dtype=float) for name in ("rows", *sums)},
+        return as_cells(arrays)
+
+    def held(self, template: str, columns: int, /, **context: Any) -> Arrays:
+        """A query with a row per cell and so many columns, if it fits in memory."""
+        most = most_cells(self.experience.spec, columns)
+        query = self.experience.engine.record(template, **context)
+        if (arrays := self._at_most(query, most)) is None:
+            raise self._too_many(most)
+        return arrays
+
+    def _at_most(self, query: Sql, most: int) -> Arrays | None:
+        arrays = self.experience.engine.arrays("engines/first_rows", query=query, most=most + 1)
+        return arrays if len(arrays["total"]) <= most else None
+
+    def _too_many(self, most: int) -> InputError:
+        return self.error(
+            f"has more than {most:,} cells, the most that can be held in memory. Only `fit` can "
+            'leave them in the database, for a GLM with no judgement and any family but "beta". '
+            + fewer_cells(most)
         )
 
     def exposures(self, factors: Sequence[Factor], cells: Cells) -> dict[str, Vector]:
         """The exposure at each level, which for a model of claims takes a scan of the policies."""
         levelled = [factor for factor in factors if not factor.is_numeric]
-        if not self.per_claim:
-            exposure = cells.sums.get("exposure", cells.weight)
-            return {
-                f.name: np.bincount(cells.codes[f.name], exposure, len(f.levels)).astype(float)
-                for f in levelled
-            }
         found = {factor.name: np.zeros(len(factor.levels)) for factor in levelled}
+        if not self.per_claim:
+            for batch in cells.batches():
+                exposure = batch.sums.get("exposure", batch.weight)
+                for name, totals in found.items():
+                    totals += np.bincount(batch.codes[name], exposure, len(totals))
+            return found
         if levelled:
             policies = self.experience.policies(levelled, self.coverage, costs=False)
             for row in self.experience.engine.rows(
@@ -131,6 +173,12 @@ class Observations:
             + ("not priced" if is_segment else "priced, although it has not seen them")
             + ". Set price_outside = true or false to say which you mean."
         ]
+
+
+def fewer_cells(most: int) -> str:
+    """What to do about more cells than memory holds."""
+    memory = ", or set a higher `memory_limit`" * (most < limits.CELLS)
+    return f"Round or band numeric factors, list fewer terms, fit on a sample{memory}."
 
 
 def observe(experience: Experience, name: str, model: ModelSpec | None = None) -> Observations:

@@ -6,10 +6,10 @@ part as if it had two levels, its centre and one more. Each η is a row of X tim
 here is c'β for a sparse c, with variance c'Σc.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
@@ -19,8 +19,6 @@ from rating_engine.models.design import Indices
 from rating_engine.models.identifying import Structure
 from rating_engine.spec.models import Term
 from rating_engine.tariff.rates import Rate, RateModel, RateTerm
-
-_ROWS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -39,10 +37,10 @@ def coefficient_rows(estimates: Estimates, p_value: Callable[[Vector], Vector]) 
         places = _priced_places(structure, part.levelled)
         bases = [_base_code(structure, name) for name in part.levelled]
         places = places[np.all(places != bases, axis=1)]
-        values, errors = _evaluate(estimates, _contrast(structure, term, part.levelled, places))
+        values, errors = _evaluate(estimates, [term], part.levelled, places)
         statistics = values / errors
         for place, value, error, statistic, p in zip(
-            places, values, errors, statistics, p_value(statistics), strict=True
+            places.tolist(), values, errors, statistics, p_value(statistics), strict=True
         ):
             note = structure.notes.get((term, tuple(place)))
             unestimated = bool(note) and value == 0 and "priced as" not in str(note)
@@ -80,8 +78,7 @@ def _rate_term(estimates: Estimates, term: Term, folded: Sequence[Term]) -> Rate
     structure = estimates.structure
     names = structure.layout.terms[term].levelled
     places = _priced_places(structure, names)
-    contrasts = [_contrast(structure, inner, names, places) for inner in folded]
-    values, errors = _evaluate(estimates, sum(contrasts[1:], contrasts[0]))
+    values, errors = _evaluate(estimates, folded, names, places)
     axes = {t: [names.index(f) for f in structure.layout.terms[t].levelled] for t in folded}
     rates = {}
     for place, value, error in zip(places.tolist(), values.tolist(), errors.tolist(), strict=True):
@@ -109,30 +106,51 @@ def _priced_places(structure: Structure, names: Term) -> Indices:
     return np.stack([axis.ravel() for axis in axes], axis=1)
 
 
-def _contrast(structure: Structure, term: Term, names: Term, places: Indices) -> Any:
-    """The c of one term's coefficient at each place, whose columns are the factors `names`."""
-    count = len(places)
-    base: dict[str, Any] = {
-        name: np.full(count, factor.centre if factor.is_numeric else _base_code(structure, name))
-        for name, factor in structure.factors.items()
-    }
-    moved = {f: places[:, names.index(f)] if f in names else base[f] + 1 for f in term}
-    signed = [
-        (-1) ** (len(term) - size)
-        * structure.layout.rows(base | {f: moved[f] for f in subset}, count)
-        for size in range(len(term) + 1)
-        for subset in combinations(term, size)
-    ]
-    return sum(signed[1:], signed[0])
+def _contrast(
+    structure: Structure, term: Term, names: Term, places: Indices
+) -> Iterator[tuple[Indices, float]]:
+    """The c of one term's coefficient at each place, whose columns are the factors `names`.
+
+    It comes as columns of X, or -1 for none, each with its multiple. Terms that do not contain this
+    one cancel out.
+    """
+    layout, factors = structure.layout, structure.factors
+    levelled = layout.terms[term].levelled
+    for part in layout.terms.values():
+        if not set(term) <= {*part.levelled, *part.numeric}:
+            continue
+        held = [factors[f].centre - layout.centres[f] for f in part.numeric if f not in term]
+        base = {name: np.full(len(places), _base_code(structure, name)) for name in part.levelled}
+        for size in range(len(levelled) + 1):
+            for subset in combinations(levelled, size):
+                codes = base | {name: places[:, names.index(name)] for name in subset}
+                columns = np.full(len(places), part.columns[tuple(codes.values())])
+                yield columns, (-1) ** (len(levelled) - size) * math.prod(held)
 
 
-def _evaluate(estimates: Estimates, contrast: Any) -> tuple[Vector, Vector]:
-    """c'β, and its standard error or NaN."""
-    variances = np.zeros(contrast.shape[0])
+def _evaluate(
+    estimates: Estimates, terms: Sequence[Term], names: Term, places: Indices
+) -> tuple[Vector, Vector]:
+    """c'β for the sum of some terms' coefficients at each place, and its standard error or NaN."""
+    entries = [e for term in terms for e in _contrast(estimates.structure, term, names, places)]
+    columns, multiples = _merged(*map(np.array, zip(*entries, strict=True)))
+    variances = np.zeros(len(places))
     if estimates.covariance is not None:
-        for start in range(0, len(variances), _ROWS_AT_ONCE):
-            rows = contrast[start : start + _ROWS_AT_ONCE]
-            part = rows.multiply(rows @ estimates.covariance).sum(axis=1)
-            variances[start : start + _ROWS_AT_ONCE] = part
-    values = contrast @ estimates.parameters + 0.0  # no negative zero
+        for column, multiple in zip(columns, multiples, strict=True):
+            variances += multiple * (multiples * estimates.covariance[column, columns]).sum(axis=0)
+    values = (multiples * estimates.parameters[columns]).sum(axis=0) + 0.0  # no negative zero
     return values, np.sqrt(np.where(variances > 0, variances, np.nan))
+
+
+def _merged(columns: Indices, multiples: Vector) -> tuple[Indices, Vector]:
+    """With each column of X once at each place, so that what cancels does so exactly."""
+    order = np.argsort(columns, axis=0, kind="stable")
+    columns = np.take_along_axis(columns, order, axis=0)
+    merged = np.where(columns >= 0, multiples[order], 0.0)
+    for i in range(1, len(columns)):
+        repeated = np.where(columns[i] == columns[i - 1], merged[i - 1], 0.0)
+        merged[i] += repeated
+        merged[i - 1] -= repeated
+    used = np.argsort(merged == 0, axis=0, kind="stable")
+    used = used[: np.count_nonzero(merged, axis=0).max(initial=0)]
+    return np.take_along_axis(columns, used, axis=0), np.take_along_axis(merged, used, axis=0)

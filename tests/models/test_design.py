@@ -1,12 +1,18 @@
 """The products of a design matrix that is never built, against one that is."""
 
+from unittest import mock
+
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rating_engine.experience.factors import Factor
+from rating_engine.models import cells as pieces
+from rating_engine.models import design as designs
 from rating_engine.models.cells import Cells
-from rating_engine.models.design import Design, independent_columns
+from rating_engine.models.cholesky import Cholesky, independent_columns
+from rating_engine.models.design import Design
 from rating_engine.models.identifying import identify
 from rating_engine.spec.models import with_margins
 
@@ -17,8 +23,17 @@ TERMS = st.lists(
 
 
 @settings(max_examples=25)
-@given(TERMS, st.integers(0, 1000))
-def test_products_match_the_dense_matrix(terms, seed):
+@given(TERMS, st.integers(0, 1000), st.booleans(), st.booleans())
+def test_products_match_the_dense_matrix(terms, seed, sparse_maps, sparse_tallies):
+    with (
+        mock.patch.object(pieces, "_PIECE", 150),
+        mock.patch.object(designs, "_DENSE_MAP", 20 if sparse_maps else 10**6),
+        mock.patch.object(designs, "_DENSE_TALLY", 50 if sparse_tallies else 10**6),
+    ):
+        assert_products_match(terms, seed)
+
+
+def assert_products_match(terms, seed):
     random, count = np.random.default_rng(seed), 400
     codes = {name: random.integers(0, size, count) for name, size in SIZES.items()}
     codes |= {name: random.normal(size=count) for name in "xy"}
@@ -41,6 +56,21 @@ def test_products_match_the_dense_matrix(terms, seed):
         design.quadratic_forms(np.outer(beta, beta)), (dense @ beta) ** 2, atol=1e-8
     )
     assert np.linalg.matrix_rank(dense) == design.width
+
+
+def test_a_large_factor_is_set_apart_without_changing_the_solution():
+    random = np.random.default_rng(0)
+    levels, others = np.eye(101)[np.arange(900) % 101, 1:], random.normal(size=(900, 3))
+    x = np.column_stack([np.ones(900), others[:, 0], levels, others[:, 1:]])
+    gram, diagonal, side = x.T @ x, np.arange(2, 102), random.normal(size=104)
+    factor, inverse = Cholesky(gram, diagonal), np.linalg.inv(gram)
+    np.testing.assert_allclose(factor.solve(side), inverse @ side, atol=1e-12)
+    np.testing.assert_allclose(factor.inverse(), inverse, atol=1e-12)
+    np.testing.assert_allclose(factor.inverse_diagonal(), np.diag(inverse), atol=1e-12)
+    x[:, -1] = levels[:, :40].sum(axis=1)
+    assert np.flatnonzero(~independent_columns(x.T @ x, diagonal)).tolist() == [103]
+    with pytest.raises(np.linalg.LinAlgError):
+        Cholesky(-gram, diagonal)
 
 
 def test_the_later_of_two_dependent_columns_is_dropped():

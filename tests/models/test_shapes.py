@@ -114,7 +114,7 @@ def test_theta_is_found_however_rare_the_claims(policies):
     rows = stats.nbinom.pmf(counts, 0.8, 0.8 / (0.8 + 100 / policies)) * policies
     keys = {family.EXPOSURE: np.ones(4), family.COUNT: counts}
     cells = Cells(keys, rows, rows * counts, {"rows": rows})
-    fitted = FAMILIES["negative_binomial"].reshaped(cells, np.full(4, rows @ counts / policies))
+    fitted = FAMILIES["negative_binomial"].reshaped([(cells, np.full(4, rows @ counts / policies))])
     assert fitted.shape["theta"] == pytest.approx(0.8, rel=1e-3)
 
 

@@ -8,6 +8,7 @@ from rating_engine.engines.base import Row
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import Factor
 from rating_engine.experience.tables import for_display
+from rating_engine.models.cells import StoredCells
 from rating_engine.models.diagnostics import envelope, influence
 from rating_engine.models.diagnostics.association import association
 from rating_engine.models.diagnostics.expected import actual_expected
@@ -17,7 +18,7 @@ from rating_engine.models.diagnostics.stability import Fitter, stability
 from rating_engine.models.fit import Fit
 from rating_engine.models.glm.aggregating import Aggregate
 from rating_engine.models.glm.method import Fitted
-from rating_engine.models.observations import observe
+from rating_engine.models.observations import fewer_cells, observe
 
 # Each has a `model` column, and loses a model's rows when it is refitted.
 TABLES = ("_influence", "_goodness_of_fit", "_envelope", "_refit", "_actual_expected", "_stability")
@@ -56,6 +57,11 @@ class Diagnostics:
         self._job.keep_warnings("diagnostics", name, [f"models.{name}: {w}" for w in warnings])
 
     def _of_cells(self, name: str, fit: Fit, data: Aggregate, fitted: Fitted) -> list[str]:
+        if isinstance(data.cells, StoredCells):
+            return [
+                f"its {len(data.cells):,} cells are too many to hold in memory, so it has no "
+                f"influence, goodness of fit, envelope or refit. {fewer_cells(len(data.cells))}"
+            ]
         if not (found := residuals(fitted)):
             return ["its cells have no diagnostics, since its information matrix is singular."]
         cells = influence.influence(found, fitted.structure.factors, self._options.cells)

@@ -31,18 +31,26 @@ class Aggregate:
 
     @property
     def informative(self) -> Mask:
-        """The cells that hold an estimate away from the edge of what the family allows."""
-        claims = self.cells.total > 0
-        is_linear = (self.family.name, self.link) == ("gaussian", "identity")
-        return np.full(len(claims), claims.any()) if is_linear else claims
+        return self.informs(self.cells)
+
+    def informs(self, cells: Cells) -> Mask:
+        """Which of some cells hold an estimate away from the edge of what the family allows."""
+        if (self.family.name, self.link) == ("gaussian", "identity"):
+            return np.full(len(cells), self.cells.total.max(initial=0) > 0)
+        return cells.total > 0
 
 
 def aggregate(
     observations: Observations,
     factor_names: Iterable[str] | None = None,
     splits: Sequence[Factor] = (),
+    *,
+    may_store: bool = False,
 ) -> Aggregate:
-    """Cells by the model's factors, or by those named, and further by `splits`."""
+    """Cells by the model's factors, or by those named, and further by `splits`.
+
+    If they are too many for memory, that is an error, unless the caller takes StoredCells.
+    """
     family, link = family_and_link(observations)
     names = observations.model.factor_names if factor_names is None else factor_names
     factors = observations.experience.factors(names)
@@ -51,7 +59,10 @@ def aggregate(
     given = {} if family.reshaped else family.shape
     sums = {k: fragment(f"families.{macro}", **given) for k, macro in family.sums.items()}
     cells = observations.cells(
-        [*factors, *splits], {"squares": fragment("families.squares"), **sums}, family.keys
+        [*factors, *splits],
+        {"squares": fragment("families.squares"), **sums},
+        family.keys,
+        may_store=may_store and family.name != "beta",
     )
     if family.name == "bernoulli":
         _require_chances(observations, cells)
@@ -79,7 +90,8 @@ def _partial_losses(data: Aggregate) -> Aggregate:
 
 
 def _require_chances(observations: Observations, cells: Cells) -> None:
-    rate, longest = cells.total.sum() / cells.weight.sum(), cells.codes[EXPOSURE].max()
+    rate = cells.total.sum() / cells.weight.sum()
+    longest = max(batch.codes[EXPOSURE].max() for batch in cells.batches())
     if rate * max(longest, 1) >= 1:
         raise observations.error(
             f"has {rate:.3g} claimants a year and exposures of up to {longest:g} years, so some "

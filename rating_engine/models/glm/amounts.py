@@ -27,6 +27,7 @@ GAMMA = Family(
     kernel=lambda cells, mu: -cells.total / mu - cells.weight * np.log(mu),
     sums={"saturated": "gamma_saturated"},
     log_likelihood=_gamma_likelihood,
+    power=2,
     has_dispersion=True,
 )
 
@@ -90,5 +91,6 @@ def tweedie(power: float) -> Family:
         sums={"saturated": "tweedie_saturated"},
         log_likelihood=lambda *_: None,
         has_dispersion=True,
+        power=power,
         shape={"power": power},
     )

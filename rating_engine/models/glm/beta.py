@@ -16,7 +16,7 @@ from rating_engine.engines.base import Row
 from rating_engine.errors import listed
 from rating_engine.experience.factors import Factor
 from rating_engine.models.cells import Cells, Vector
-from rating_engine.models.glm.family import Derivatives, Family, falling_root
+from rating_engine.models.glm.family import Derivatives, Family, Means, falling_root
 from rating_engine.tariff.rates import RateModel
 
 TOTAL_LOSS = ":total_loss"
@@ -58,7 +58,7 @@ def beta(precision: float = 2.0) -> Family:
         has_dispersion=False,
         shape={"beta_precision": precision},
         estimated=1,
-        reshaped=lambda cells, m: beta(_likeliest_precision(cells, m)),
+        reshaped=lambda fitted: beta(_likeliest_precision(fitted)),
         coupling=coupling,
     )
 
@@ -73,10 +73,13 @@ def _scores(cells: Cells, m: Vector, precision: float) -> tuple[Vector, Vector]:
     )
 
 
-def _likeliest_precision(cells: Cells, m: Vector) -> float:
-    def score(log_precision: float) -> float:
-        in_a, in_b = _scores(cells, m, math.exp(log_precision))
+def _likeliest_precision(fitted: Means) -> float:
+    def of_piece(cells: Cells, m: Vector, precision: float) -> float:
+        in_a, in_b = _scores(cells, m, precision)
         return float(m @ in_a + (1 - m) @ in_b)
+
+    def score(log_precision: float) -> float:
+        return sum(of_piece(cells, m, math.exp(log_precision)) for cells, m in fitted)
 
     low, high = map(math.log, _PRECISIONS)
     return math.exp(falling_root(score, low, high))

@@ -12,6 +12,7 @@ from rating_engine.models.glm.family import (
     COUNT,
     EXPOSURE,
     Family,
+    Means,
     exponential,
     falling_root,
 )
@@ -29,6 +30,7 @@ POISSON = Family(
     sums={"saturated": "poisson_saturated", "saturated_likelihood": "poisson_likelihood"},
     log_likelihood=lambda cells, deviance: cells.sums["saturated_likelihood"].sum() - deviance / 2,
     has_dispersion=False,
+    power=1,
 )
 
 QUASI_POISSON = replace(
@@ -112,7 +114,7 @@ def negative_binomial(theta: float = math.inf) -> Family:
         has_dispersion=False,
         shape={"theta": theta if finite else None},
         estimated=1,
-        reshaped=lambda cells, mu: negative_binomial(_likeliest_theta(cells, mu)),
+        reshaped=lambda fitted: negative_binomial(_likeliest_theta(fitted)),
         caution=None
         if finite
         else "has claim numbers that vary no more than a Poisson's, so θ is infinite and it is the "
@@ -130,17 +132,18 @@ def _digamma_rise(theta: float, y: Vector) -> Vector:
     )
 
 
-def _likeliest_theta(cells: Cells, mu: Vector) -> float:
-    y, _, rows = claimants(cells)
-    counts, places = np.unique(y, return_inverse=True)
-    repeats = np.bincount(places, rows)
-    means, excess = cells.codes[EXPOSURE] * mu, cells.weight * mu - cells.total
+def _likeliest_theta(fitted: Means) -> float:
+    def of_piece(cells: Cells, mu: Vector, theta: float) -> float:
+        y, _, rows = claimants(cells)
+        counts, places = np.unique(y, return_inverse=True)
+        means, excess = cells.codes[EXPOSURE] * mu, cells.weight * mu - cells.total
+        gains = np.bincount(places, rows) @ _digamma_rise(theta, counts)
+        losses = cells.sums["rows"] @ np.log1p(means / theta)
+        return float(gains - losses + np.sum(excess / (theta + means)))
 
     def score(log_theta: float) -> float:
         theta = math.exp(log_theta)
-        gains = repeats @ _digamma_rise(theta, counts)
-        losses = cells.sums["rows"] @ np.log1p(means / theta)
-        return theta * float(gains - losses + np.sum(excess / (theta + means)))
+        return theta * sum(of_piece(cells, mu, theta) for cells, mu in fitted)
 
     low, high = map(math.log, _THETAS)
     found = falling_root(score, low, high)

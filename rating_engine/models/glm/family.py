@@ -9,7 +9,7 @@ Where the likelihood is not linear in the exposure, a cell holds only rows of on
 count, which are among its `codes` as EXPOSURE and COUNT. μ is always per unit of weight.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -22,6 +22,8 @@ EXPOSURE, COUNT = ":exposure", ":count"
 ALIKE_ROWS = {EXPOSURE: "weight", COUNT: "total"}
 
 OfCells = Callable[[Cells, Vector], Vector]
+# All the cells with their means, in pieces. It can be read again and again.
+Means = Iterable[tuple[Cells, Vector]]
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class Family:
     # From the cells and the deviance, as R's logLik.
     log_likelihood: Callable[[Cells, float], float | None]
     has_dispersion: bool
+    # If V is μ to a power from 1 to 2, that power.
+    power: float | None = None
     # The macro of each further sum, by the sum's name. It is called with a fixed `shape`.
     sums: Mapping[str, str] = field(default_factory=dict)
     # The columns of the rows that a cell's rows share, besides their levels.
@@ -62,7 +66,7 @@ class Family:
     shape: Mapping[str, float | None] = field(default_factory=dict)
     estimated: int = 0
     # This family with the shape that is likeliest at the given means. None if the shape is fixed.
-    reshaped: Callable[[Cells, Vector], "Family"] | None = None
+    reshaped: Callable[[Means], "Family"] | None = None
     # The expected information between each cell's μ and the shape, and that of the shape. None if
     # the first is zero, or if R's convention is to take the shape as known.
     coupling: Callable[[Cells, Vector], tuple[Vector, float]] | None = None

@@ -9,7 +9,7 @@ from rating_engine.engines.base import Row
 from rating_engine.errors import listed
 from rating_engine.models import tabulating
 from rating_engine.models.fit import Fit
-from rating_engine.models.glm import irls, shapes
+from rating_engine.models.glm import irls, shapes, starting
 from rating_engine.models.glm.aggregating import Aggregate, aggregate
 from rating_engine.models.glm.family import EXPOSURE
 from rating_engine.models.glm.statistics import covariance, overdispersion, statistics, two_sided
@@ -32,7 +32,7 @@ class Fitted:
 
 
 def fit(observations: Observations) -> Fit:
-    data = aggregate(observations)
+    data = aggregate(observations, may_store=True)
     fitted = fit_terms(data, observations.model.all_terms)
     return replace(tabulate(data, fitted), glm=(data, fitted))
 
@@ -45,7 +45,7 @@ def fit_terms(data: Aggregate, terms: Sequence[Term]) -> Fitted:
     except Unfittable as cause:
         raise observations.error(str(cause)) from None
     most = observations.model.max_iterations or irls.MAX_ITERATIONS
-    shaped = shapes.solve(problem, irls.null_parameters(problem), most)
+    shaped = shapes.solve(problem, starting.start(problem, structure.layout), most)
     summary: Row = {
         "family": data.family.name,
         "link": data.link,
@@ -85,16 +85,23 @@ def _cautions(data: Aggregate, fitted: Fitted) -> list[str]:
 
 def _certain_claims(data: Aggregate, fitted: Fitted) -> str | None:
     """The levels at which a chance has run to 1, and its coefficient towards infinity."""
-    cells, mean = data.cells, fitted.solution.state.mean
-    doubtful = mean * np.maximum(cells.codes[EXPOSURE], 1) < 1 - 1e-6
-    levels = [
-        f"{name} = {factor.levels[code]}"
-        for name, factor in fitted.structure.factors.items()
-        if not factor.is_numeric
-        for code in np.setdiff1d(cells.codes[name], cells.codes[name][doubtful])
-    ]
-    if doubtful.all():
+    factors = [factor for factor in fitted.structure.factors.values() if not factor.is_numeric]
+    # At each level, its cells, and those of them in which a claim is not certain.
+    counts = {factor.name: np.zeros((2, len(factor.levels))) for factor in factors}
+    any_certain = False
+    for cells, mean in fitted.solution.state:
+        doubtful = mean * np.maximum(cells.codes[EXPOSURE], 1) < 1 - 1e-6
+        any_certain |= not doubtful.all()
+        for name, (every, open_) in counts.items():
+            np.add.at(every, cells.codes[name], 1.0)
+            np.add.at(open_, cells.codes[name][doubtful], 1.0)
+    if not any_certain:
         return None
+    levels = [
+        f"{factor.name} = {factor.levels[code]}"
+        for factor, (every, open_) in zip(factors, counts.values(), strict=True)
+        for code in np.flatnonzero((every > 0) & (open_ == 0)).tolist()
+    ]
     where = f"at {listed(levels)}" if levels else "for some policies"
     return (
         f"would make a claim certain {where}. Group thin levels, keep each row within a year, or "

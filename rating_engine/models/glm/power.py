@@ -18,7 +18,7 @@ from scipy import special
 
 from rating_engine.models.cells import Cells, Vector
 from rating_engine.models.glm.amounts import tweedie
-from rating_engine.models.glm.family import Family, falling_root
+from rating_engine.models.glm.family import Family, Means, falling_root
 
 BINS_PER_UNIT = 32
 
@@ -36,8 +36,8 @@ def profiled(bins: Bins, power: float = 1.5) -> Family:
         points, rows = _points(bins, power)
         return float(rows @ np.exp(points)) / ((1 - power) * (2 - power))
 
-    def reshaped(cells: Cells, mu: Vector) -> Family:
-        found = _likeliest(bins, cells, mu)
+    def reshaped(fitted: Means) -> Family:
+        found = _likeliest(bins, fitted)
         # Keeping a power that is as good as found stops two roundings from taking turns.
         is_found = abs(found - power) < 0.6 * 10**-_DECIMALS
         return profiled(bins, power if is_found else round(found, _DECIMALS))
@@ -58,11 +58,12 @@ def profiled(bins: Bins, power: float = 1.5) -> Family:
     )
 
 
-def _likeliest(bins: Bins, cells: Cells, mu: Vector) -> float:
+def _likeliest(bins: Bins, fitted: Means) -> float:
     from scipy import optimize
 
     def loss(power: float) -> float:
-        return -_log_likelihood(bins, power, float(tweedie(power).kernel(cells, mu).sum()))
+        kernel = sum(float(tweedie(power).kernel(cells, mu).sum()) for cells, mu in fitted)
+        return -_log_likelihood(bins, power, kernel)
 
     options = {"xatol": 10 ** -(_DECIMALS + 1)}
     return float(optimize.minimize_scalar(loss, bounds=_POWERS, options=options).x)

@@ -34,7 +34,7 @@ def solve(problem: irls.Problem, start: Vector, max_iterations: int) -> Shaped:
         state = solution.state
         if len(path) == 3:
             state, path = _limit(problem, *path), []
-        problem = replace(problem, family=problem.family.reshaped(problem.cells, state.mean))
+        problem = replace(problem, family=problem.family.reshaped(state))
         solution = irls.solve(problem, state.parameters, max_iterations)
         path.append(solution.state)
         iterations += solution.iterations
@@ -46,8 +46,12 @@ def solve(problem: irls.Problem, start: Vector, max_iterations: int) -> Shaped:
 
 
 def _limit(problem: irls.Problem, one: irls.State, two: irls.State, last: irls.State) -> irls.State:
-    before, after = two.predictor - one.predictor, last.predictor - two.predictor
-    ratio = float(after @ before / (before @ before))
+    design, along, square = problem.design, 0.0, 0.0
+    steps = [design.effects(b.parameters - a.parameters) for a, b in ((one, two), (two, last))]
+    for _, rows, _ in design.pieces(problem.cells):
+        before, after = map(rows.times, steps)
+        along, square = along + float(after @ before), square + float(before @ before)
+    ratio = along / square if square else 0.0
     if not 0 < ratio < 1:
         return last
     skip = min(ratio / (1 - ratio), _LONGEST_SKIP)

@@ -1,14 +1,16 @@
 """The statistics of the rows behind the cells, in R's conventions."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
 from scipy import special
 
 from rating_engine.engines.base import Row
-from rating_engine.models.cells import Vector
-from rating_engine.models.design import Design, Layout, TermColumns
+from rating_engine.models.cells import Cells, Vector
+from rating_engine.models.cholesky import Cholesky
+from rating_engine.models.design import Design, Gram, Layout, TermColumns, Totals
 from rating_engine.models.glm import irls
 
 _INTERCEPT = Layout({}, {}, {(): TermColumns((), (), np.asarray(0))})
@@ -16,12 +18,11 @@ _INTERCEPT = Layout({}, {}, {(): TermColumns((), (), np.asarray(0))})
 
 def statistics(problem: irls.Problem, solution: irls.Solution) -> Row:
     """Columns of the view `models`."""
-    cells, family, mean = problem.cells, problem.family, solution.state.mean
+    cells, family = problem.cells, problem.family
     rows, width = int(cells.sums["rows"].sum()), _free_parameters(problem, solution.state)
-    squared_errors = cells.sums["squares"] - mean * (2 * cells.total - cells.weight * mean)
-    pearson = max(float(np.sum(squared_errors / family.variance(cells, mean))), 0.0)
+    pearson, kernel = _pearson_and_kernel(problem, solution.state)
     dispersion = pearson / (rows - width) if rows > width else math.nan
-    deviance, likelihood = deviance_and_likelihood(problem, solution.state.mean)
+    deviance, likelihood = _deviance_and_likelihood(problem, kernel)
     estimated = width + family.has_dispersion + family.estimated
     return {
         "observations": rows,
@@ -48,16 +49,38 @@ def _free_parameters(problem: irls.Problem, state: irls.State) -> float:
     return problem.design.width
 
 
-def deviance_and_likelihood(
-    problem: irls.Problem, mean: Vector
+def _pearson_and_kernel(problem: irls.Problem, state: irls.State) -> tuple[float, float]:
+    pearson = kernel = 0.0
+    for cells, mean in state:
+        squared_errors = cells.sums["squares"] - mean * (2 * cells.total - cells.weight * mean)
+        pearson += float(np.sum(squared_errors / problem.family.variance(cells, mean)))
+        kernel += float(problem.family.kernel(cells, mean).sum())
+    return max(pearson, 0.0), kernel
+
+
+def _unlevelled(problem: irls.Problem) -> Iterable[Cells]:
+    """For what does not depend on the levels. That adds up over batches if the family has keys,
+    and otherwise needs only the overall sums."""
+    return problem.cells.batches() if problem.family.keys else [problem.cells.overall()]
+
+
+def _deviance(problem: irls.Problem, kernel: float) -> float | None:
+    if (saturated := problem.family.saturated) is None:
+        return None
+    return max(2 * float(sum(map(saturated, _unlevelled(problem))) - kernel), 0.0)
+
+
+def _deviance_and_likelihood(
+    problem: irls.Problem, kernel: float
 ) -> tuple[float | None, float | None]:
-    cells, family = problem.cells, problem.family
-    kernel = float(family.kernel(cells, mean).sum())
-    if family.saturated is None:
+    if (deviance := _deviance(problem, kernel)) is None:
         return None, kernel
-    deviance = max(2 * float(family.saturated(cells) - kernel), 0.0)
-    likelihood = family.log_likelihood(cells, deviance)
-    return deviance, None if likelihood is None else float(likelihood)
+    likelihood = 0.0
+    for i, cells in enumerate(_unlevelled(problem)):  # the deviance counts once
+        if (part := problem.family.log_likelihood(cells, 0.0 if i else deviance)) is None:
+            return deviance, None
+        likelihood += float(part)
+    return deviance, likelihood
 
 
 def overdispersion(poisson: irls.Problem, fit: irls.Solution, likelihood: float) -> Row:
@@ -65,7 +88,7 @@ def overdispersion(poisson: irls.Problem, fit: irls.Solution, likelihood: float)
 
     The Poisson is at the edge of the range of θ, which halves the usual p-value.
     """
-    _, simpler = deviance_and_likelihood(poisson, fit.state.mean)
+    _, simpler = _deviance_and_likelihood(poisson, _pearson_and_kernel(poisson, fit.state)[1])
     statistic = max(2 * (likelihood - (simpler or 0)), 0.0)
     p_value = float(special.chdtrc(1, statistic)) / 2
     return {"overdispersion_statistic": statistic, "overdispersion_p_value": p_value}
@@ -76,32 +99,44 @@ def _null_deviance(problem: irls.Problem) -> float | None:
     cells, family = problem.cells, problem.family
     if family.saturated is None:
         return None
-    mean = np.full(len(cells), cells.total.sum() / cells.weight.sum())
     if family.keys:
         null = irls.Problem(Design(_INTERCEPT, {}, len(cells)), cells, family, problem.link)
-        mean = irls.solve(null, irls.null_parameters(null)).state.mean
-    return max(2 * float(family.saturated(cells) - family.kernel(cells, mean).sum()), 0.0)
+        return _deviance(problem, irls.solve(null, irls.null_parameters(null)).state.kernel)
+    whole = cells.overall()
+    return _deviance(problem, float(family.kernel(whole, whole.total / whole.weight).sum()))
+
+
+def _information(problem: irls.Problem, state: irls.State) -> Vector:
+    """The expected information, allowing for any shape that is coupled with the means."""
+    if state.information is not None and state.problem is problem:
+        return state.information
+    family, own = problem.family, 0.0
+    gram, cross = Gram(problem.design), Totals(problem.design)
+    for rows, cells, predictor, mean in problem.pieces(state.parameters):
+        slope = problem.link.slope(predictor, mean)
+        gram.add(rows, family.derivatives(cells, mean).expected * slope**2)
+        if family.coupling:
+            in_mean, in_shape = family.coupling(cells, mean)
+            cross.add(rows, in_mean * slope)
+            own += in_shape
+    information = gram.result()
+    if family.coupling:
+        information -= np.outer(cross.result(), cross.result()) / own
+    return information
 
 
 def covariance(problem: irls.Problem, state: irls.State, dispersion: float) -> Vector | None:
-    information = problem.design.gram(irls.expected_information(problem, state))
-    if problem.family.coupling:  # allow for the shape's being estimated too
-        in_mean, own = problem.family.coupling(problem.cells, state.mean)
-        slope = problem.link.slope(state.predictor, state.mean)
-        cross = problem.design.transposed_times(in_mean * slope)
-        information -= np.outer(cross, cross) / own
-    if problem.penalty:
-        with suppress(np.linalg.LinAlgError):
-            return dispersion * problem.penalty.inverse(information, state.parameters)[0]
-        return None
-    if not (np.isfinite(information).all() and np.diag(information).min() > 0):
-        return None
-    roots = np.sqrt(np.diag(information))
-    scale = np.outer(roots, roots)
+    information = _information(problem, state)
     try:
-        return np.asarray(dispersion * np.linalg.inv(information / scale) / scale, dtype=float)
+        if problem.penalty:
+            inverse = problem.penalty.inverse(information, state.parameters)[0]
+        else:
+            diagonal = None if problem.family.coupling else problem.design.diagonal
+            inverse = Cholesky(information, diagonal).inverse()
     except np.linalg.LinAlgError:
         return None
+    inverse *= dispersion
+    return inverse
 
 
 def two_sided(statistic: Vector, freedom: int | None) -> Vector:

@@ -18,6 +18,7 @@ from rating_engine.models.glm.family import (
     EXPOSURE,
     Derivatives,
     Family,
+    Means,
     falling_root,
     where_positive,
 )
@@ -91,7 +92,7 @@ def zero_inflated_poisson(share: float = 0.0) -> Family:
         has_dispersion=False,
         shape={"zero_inflation": share},
         estimated=1,
-        reshaped=lambda cells, mu: zero_inflated_poisson(_likeliest_share(cells, mu)),
+        reshaped=lambda fitted: zero_inflated_poisson(_likeliest_share(fitted)),
         coupling=coupling if share else None,
         caution=None
         if share
@@ -100,15 +101,16 @@ def zero_inflated_poisson(share: float = 0.0) -> Family:
     )
 
 
-def _likeliest_share(cells: Cells, mu: Vector) -> float:
-    claimed = cells.total > 0
+def _likeliest_share(fitted: Means) -> float:
+    def of_piece(cells: Cells, mu: Vector, share: float) -> float:
+        row = _row(cells, mu, share)
+        zero = -(1 - share) * np.expm1(-row.rate) * np.exp(-row.log_zero)
+        scores = np.where(cells.total > 0, -1, zero) + row.score * row.rate
+        return float(cells.sums["rows"] @ scores)
 
     def score(log_odds: float) -> float:
         """In ω, times 1 - ω."""
-        share = float(special.expit(log_odds))
-        row = _row(cells, mu, share)
-        zero = -(1 - share) * np.expm1(-row.rate) * np.exp(-row.log_zero)
-        return float(cells.sums["rows"] @ (np.where(claimed, -1, zero) + row.score * row.rate))
+        return sum(of_piece(cells, mu, float(special.expit(log_odds))) for cells, mu in fitted)
 
     low, high = special.logit(_SHARES)
     found = falling_root(score, low, high)

@@ -47,7 +47,7 @@ def pose(data: Aggregate, terms: Sequence[Term]) -> tuple[Structure, irls.Proble
     if data.observations.model.judged.keys() & factors:
         return _with_judgement(data, factors, terms)
     cells = data.cells
-    structure = identify(list(factors.values()), terms, cells, data.exposures, data.informative)
+    structure = identify(list(factors.values()), terms, cells, data.exposures, data.informs)
     design = Design(structure.layout, cells.codes, len(cells))
     return structure, irls.Problem(design, cells, data.family, LINKS[data.link])
 

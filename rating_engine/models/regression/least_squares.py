@@ -8,7 +8,8 @@ from scipy import linalg
 
 from rating_engine.engines.base import Row
 from rating_engine.models.cells import Mask, Vector
-from rating_engine.models.design import Layout, independent_columns
+from rating_engine.models.cholesky import independent_columns
+from rating_engine.models.design import Layout
 from rating_engine.models.regression.moments import Moments
 
 

@@ -128,8 +128,9 @@ def moments(rows: Sample, about: Means, products: Sequence[Term]) -> Moments:
         fragment("regression.product", [(rows.columns[n], about.variables[n]) for n in product])
         for product in products
     ]
-    arrays = rows.observations.experience.engine.arrays(
+    arrays = rows.observations.held(
         "regression/moments",
+        len(rows.levelled) + len(products) * (len(products) + 3) // 2 + 4,
         rows=rows.rows,
         levels=[rows.columns[name] for name in rows.levelled],
         products=values,

@@ -1,0 +1,1 @@
+select * from {{ table }} as kept where {{ place | name }} between {{ first }} and {{ last }}

@@ -1,0 +1,4 @@
+select * from (
+{{ query }}
+) as found
+limit {{ most }}
