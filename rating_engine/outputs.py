@@ -17,6 +17,7 @@ def write_output(spec: Spec, path: Path, write: Callable[[Path], object]) -> Non
         raise InputError(f"Cannot write {path}. Name a file in a folder that exists.")
     pending = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
     try:
+        pending.touch()  # a workbook that fails only when it is saved leaves tracebacks behind
         write(pending)
         pending.replace(path)
     except (OSError, QueryError) as error:

@@ -167,8 +167,10 @@ class DuckDB(Engine):
         try:
             self.connection.commit()
         except duckdb.Error as error:
+            is_barred = re.search(r"Permission denied|Read-only file system", str(error))
+            fix = "Make its folder writable" if is_barred else "Free some disk space"
             raise RatingError(
-                f"Could not write {self.path}: {error} Free some disk space and run again."
+                f"Could not write {self.path}: {str(error).rstrip('.')}. {fix} and run again."
             ) from error
         self._committed = True
 

@@ -1,11 +1,13 @@
 """Books, dates and drafts that differ from what the tariff was made on."""
 
+from pathlib import Path
 from unittest import mock
 
 import pandas as pd
 import pytest
 
-from rating_engine import InputError, Project
+from rating_engine import InputError, Project, RatingError
+from rating_engine.outputs import write_output
 from tests.support import command, project, query
 from tests.tariff.test_pricer import COVERAGE, EXPERIENCE, FLAT
 
@@ -87,3 +89,11 @@ def test_too_little_memory_and_a_damaged_warehouse_name_the_fix(tmp_path):
     warehouse.write_bytes(cut := warehouse.read_bytes()[:100_000])
     assert "Restore it from a backup" in command("fit", spec).stderr
     assert warehouse.read_bytes() == cut
+
+
+def test_an_export_to_a_barred_folder_fails_before_it_builds_anything(tmp_path):
+    spec, write = project(tmp_path, FLAT)._spec, mock.Mock()
+    barred = mock.patch.object(Path, "touch", side_effect=PermissionError(13, "Permission denied"))
+    with barred, pytest.raises(RatingError, match="Permission denied"):
+        write_output(spec, tmp_path / "manual.xlsx", write)
+    write.assert_not_called()
