@@ -92,6 +92,21 @@ def test_an_edit_to_the_column_that_is_not_read_is_refused(tmp_path, mixed, mode
         mixed.import_(tmp_path / "rates.csv")
 
 
+def test_a_band_that_was_only_renamed_is_pointed_out(tmp_path, mixed):
+    (warning,) = mixed.import_(edit(tmp_path, "age", "<25", 0, "<27")).warnings
+    assert '"<27" is read from its edges, as "<25"' in warning
+
+
+def test_the_edges_of_a_curve_cannot_move_from_under_its_slopes(tmp_path, mixed):
+    rates = pd.read_csv(tmp_path / "rates.csv", dtype=str)
+    edge = rates.lower[rates.term == "power"].dropna().iloc[0]
+    edges = rates.term.str.startswith("power"), ["lower", "upper"]
+    rates.loc[edges] = rates.loc[edges].replace(edge, "5")
+    rates.to_csv(tmp_path / "rates.csv", index=False)
+    with pytest.raises(InputError, match="smooth curve with no edge at 5"):
+        mixed.import_(tmp_path / "rates.csv")
+
+
 def test_an_exported_table_may_have_a_fence_and_a_total(tmp_path, mixed):
     path = tmp_path / "rates.csv"
     text = path.read_text(encoding="utf-8-sig")

@@ -16,13 +16,12 @@ from rating_engine.engines.sql import fragment, literal, quoted, subquery
 from rating_engine.errors import InputError, listed, suggest
 from rating_engine.experience.factors import Factor, as_number, number_text
 from rating_engine.job import Job
+from rating_engine.tariff.manual.layout import ABOVE_LOWER
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.rates import RateModel
 from rating_engine.tariff.tariff import Tariff, Term
 
 _SUM_INSURED = "sum_insured"
-# How the name of the factor that carries a smooth curve's slopes ends.
-_ABOVE_LOWER = " above lower"
 
 Axes = dict[str, Sequence[str] | Sequence[float]]
 
@@ -59,7 +58,7 @@ def _factors(tariff: Tariff) -> dict[str, Factor]:
     found = {f.name: f for f in reversed(every)} | {f.name: f for f in every if f.is_numeric}
     for name, factor in list(found.items()):
         curves = [f for f in every if f.name == name and f.edges]
-        slopes = found.pop(name + _ABOVE_LOWER, None) if curves else None
+        slopes = found.pop(name + ABOVE_LOWER, None) if curves else None
         if slopes and not factor.is_numeric:
             start = factor.bounds(factor.code_of(factor.base) or 0)[0]
             found[name] = Factor(
@@ -158,7 +157,7 @@ def _on_axes(tariff: Tariff, axes: Axes) -> Tariff:
     def factor_on_axes(model: RateModel, factor: Factor) -> Factor:
         name = factor.name
         if name not in shared:
-            curve = model.factors[name.removesuffix(_ABOVE_LOWER)]
+            curve = model.factors[name.removesuffix(ABOVE_LOWER)]
             starts = [curve.edges[max(code - 1, 0)] for code in bands(curve)]
             above = [n - start for n, start in zip(numbers(curve.name), starts, strict=True)]
             return replace(factor, expr=along(curve.name, above))

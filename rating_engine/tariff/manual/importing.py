@@ -1,6 +1,7 @@
 """Reads a manual into the draft, with the checks of `publish`."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from rating_engine.errors import InputError, listed
 from rating_engine.job import Job
 from rating_engine.tariff import draft, validating
 from rating_engine.tariff.book import has_book
-from rating_engine.tariff.manual import lines, listing, reading
+from rating_engine.tariff.manual import layout, lines, listing, reading
 from rating_engine.tariff.tariff import Tariff
 
 
@@ -32,7 +33,7 @@ def import_manual(job: Job, path: Path) -> str:
     if unused := [name for name in tariff.models if name not in used]:
         job.warn(f"No coverage uses {listed(unused)}, so the draft leaves it out.")
     tariff = replace(tariff, models={n: model for n, model in tariff.models.items() if n in used})
-    if problems := validating.problems(tariff):
+    if problems := [*validating.problems(tariff), *_broken_curves(tariff)]:
         raise InputError(f"{path.name} cannot be imported: {'; '.join(problems[:10])}. Correct it.")
     if not has_book(job.spec):
         tariff = _with_columns(tariff)
@@ -58,6 +59,18 @@ def _tariff(job: Job, path: Path) -> tuple[Tariff, str]:
             "that `export` wrote."
         )
     return listing.tariff(job, found[0])
+
+
+def _broken_curves(tariff: Tariff) -> Iterator[str]:
+    """A curve's slopes run from the edges that it was fitted with, which its expression holds."""
+    for model in tariff.models.values():
+        for name, bands in model.factors.items():
+            above = model.factors.get(name + layout.ABOVE_LOWER)
+            if above and (moved := set(bands.edges) - lines.numbers_in(above.expr)):
+                yield (
+                    f"in {model.name}, {name} is a smooth curve with no edge at {min(moved):g}. "
+                    "Its rates may be edited, but its edges come from `smooth` in the spec"
+                )
 
 
 def _with_columns(tariff: Tariff) -> Tariff:

@@ -29,6 +29,7 @@ class Line:
     cells: Sequence[object]
     # The decimal mark of numbers that are written as text, if the file shows it.
     decimal: str | None = None
+    tell: Callable[[str], None] = warnings.warn
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.where}: {message}")
@@ -83,7 +84,7 @@ def read(path: Path, warn: Callable[[str], None]) -> list[list[Line]]:
     numbers = [text for text in texts if files.decimal_mark([text]) or _is_ambiguous(text)]
     has_commas = any("," in text for text in numbers)
     decimal = files.decimal_mark(numbers) or (None if has_commas else ".")
-    return [_lines(label, rows, decimal) for label, rows in pages.items()]
+    return [_lines(label, rows, decimal, warn) for label, rows in pages.items()]
 
 
 def _text_rows(path: Path, warn: Callable[[str], None]) -> Sequence[Sequence[object]]:
@@ -102,8 +103,10 @@ def _is_ambiguous(text: str) -> bool:
     return files.read_number(text, ".") != files.read_number(text, ",")
 
 
-def _lines(label: str, rows: Sequence[Sequence[object]], decimal: str | None) -> list[Line]:
-    lines = [Line(f"{label}, row {n}", row, decimal) for n, row in enumerate(rows, start=1)]
+def _lines(
+    label: str, rows: Sequence[Sequence[object]], decimal: str | None, warn: Callable[[str], None]
+) -> list[Line]:
+    lines = [Line(f"{label}, row {n}", row, decimal, warn) for n, row in enumerate(rows, start=1)]
     starts = [next((i for i in range(len(ln.cells)) if ln.text(i)), None) for ln in lines]
     margin = min((start for start in starts if start is not None), default=0)
     return [
@@ -166,6 +169,11 @@ def with_bands(factor: Factor, rows: Sequence[Band]) -> tuple[Factor, list[str]]
         # A label that only spells out edges would mislead once they are edited.
         if band.label and not re.fullmatch(BAND_LABEL, band.label):
             levels[code] = band.label
+        elif band.label and not numbers_in(band.label) <= {band.lower, band.upper}:
+            band.line.tell(
+                f'{band.line.where}: the band "{band.label}" is read from its edges, as '
+                f'"{levels[code]}". Editing its name alone moves no edge.'
+            )
         names[band.line.where] = levels[code]
     found = [names.get(band.line.where) or str(band.label) for band in rows]
     renamed = dict(zip((band.label or "" for band in rows), found, strict=True))
@@ -174,6 +182,10 @@ def with_bands(factor: Factor, rows: Sequence[Band]) -> tuple[Factor, list[str]]
     base = base if base in levels else None
     banded = replace(factor, kind="banded", levels=levels, edges=edges, members={})
     return replace(banded, missing=missing, base=base), found
+
+
+def numbers_in(text: str) -> set[float]:
+    return set(map(float, re.findall(r"-?\d*\.?\d+(?:e[-+]?\d+)?", text)))
 
 
 def with_values(factor: Factor, levels: Iterable[str]) -> Factor:
