@@ -81,7 +81,7 @@ def _by_factor(views: Views, overall: float | None) -> Iterator[Block]:
         changes = levels.rows.change.astype(float)
         yield levels.chart(
             f"Change in premium by {factor}",
-            "Each bar is the change in a level's total premium. The dots mark the whole book's.",
+            "Each bar is the change in a level's total premium. The dotted line is the book's.",
             [d.bars("Change", levels.rows.level, changes, d.signed_colours(changes))],
             "Change in premium",
             "Policies",

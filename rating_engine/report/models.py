@@ -113,7 +113,7 @@ def _selection(views: Views, model: str) -> Iterator[Block]:
         "Selection path",
         "Each point is a model that was tried, and lower is better. "
         + "Those far worse are off the top. " * bool((others.gap > top).any())
-        + "The search ended on: "
+        + "The search changes no rate, and proposes: "
         f"{f.one(f.terms, chosen.terms.iloc[0]) or 'no factor'}.",
         d.figure(
             [d.cloud("Passed over", others.step, others.gap, others.move, 1), taken],
