@@ -11,6 +11,7 @@ from __future__ import annotations
 import glob
 import hashlib
 import json
+import logging
 import re
 import uuid
 from collections.abc import Iterator, Mapping
@@ -37,11 +38,15 @@ if TYPE_CHECKING:
     from rating_engine.spec import Spec
     from rating_engine.spec.files import SourceSpec
 
+log = logging.getLogger("rating_engine")
+
 _REGISTRY = "_spark_objects"
 _COPIED_VIEWS = ("rate_table", "draft_rate_table")
 # A folder that starts with an underscore is hidden from Spark.
 _LOCATION = re.compile(r"staged_\w+_[0-9a-f]{12}")
 _TYPES = {"INT": "INTEGER", "STRING": "VARCHAR", "TIMESTAMP_NTZ": "TIMESTAMP"}
+# Such as the nanoseconds that pandas writes, or a column whose type differs between files.
+_UNREADABLE_PARQUET = re.compile(r"PARQUET_TYPE_|CANNOT_MERGE")
 # DuckDB's types that Parquet does not carry to Spark, and what to send instead.
 _SENT_AS = [
     (r"UBIGINT|U?HUGEINT", "decimal(38, 0)"),
@@ -145,8 +150,17 @@ class Spark(RemoteEngine):
             if has_keys or not found or not (path.suffix.lower() == ".parquet" or path.is_dir()):
                 return super().read_file(name, source)
             paths = [_local_path(str(each)) for each in found]
+        try:
+            return self._read_parquet(name, paths)
+        except QueryError as error:
+            if "://" in file or not _UNREADABLE_PARQUET.search(str(error)):
+                raise
+            log.warning("Spark cannot read %s, so it is read here and sent: %s", file, error)
+            return super().read_file(name, source)
+
+    def _read_parquet(self, name: str, paths: list[str]) -> Sql:
         spark = self.session
-        with session.explained(file):
+        with session.explained(paths[0]):
             rows = spark.read.option("mergeSchema", "true").parquet(*paths)
             if not (self.spec.policies and self.spec.policies.id):
                 # Rows will be numbered, and Spark reads the largest file first.

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -38,6 +39,8 @@ def is_on_this_machine(session: Any) -> bool:
 def opened(spec: Spec) -> Iterator[Any]:
     """A session with our settings. One that we start is kept for the process's later jobs."""
     require(spec, "pyspark", "[spark]", extra="spark")
+    # Spark's results come to us as Arrow, never as pandas.
+    warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")
     from pyspark.logger import PySparkLogger
 
     for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
@@ -62,7 +65,8 @@ def opened(spec: Spec) -> Iterator[Any]:
                     session.conf.set(setting, current)
         if spec.spark and spec.spark.remote and not spec._spark_session:
             with suppress(Exception):
-                session.stop()
+                session.client.release_session()
+                session.client.close()
 
 
 def _start(spec: Spec) -> Any:
@@ -70,9 +74,7 @@ def _start(spec: Spec) -> Any:
 
     assert spec.spark
     if spec.spark.remote:
-        session = SparkSession.builder.remote(spec.spark.remote).create()
-        session.client.set_retry_policies([_brief_retries()])
-        return session
+        return _connect(spec.spark.remote)
     if not spec.spark.master:
         if session := SparkSession.getActiveSession():
             return session
@@ -103,10 +105,15 @@ def _start(spec: Spec) -> Any:
         ) from error
 
 
-def _brief_retries() -> Any:
+def _connect(remote: str) -> Any:
     from pyspark.sql.connect.client.retries import DefaultPolicy
+    from pyspark.sql.connect.session import SparkSession
 
-    return DefaultPolicy(max_retries=_RETRIES)
+    # The builder would turn the whole process, and its children, over to Spark Connect.
+    with explained("connect"):
+        session = SparkSession(remote)
+    session.client.set_retry_policies([DefaultPolicy(max_retries=_RETRIES)])
+    return session
 
 
 @contextmanager
@@ -139,4 +146,7 @@ def _cause(error: Exception) -> str:
         for line in lines
         if not re.match(r"An error occurred while calling|<_\w+|status =", line)
     )
-    return re.sub(r"\s*SQLSTATE: .*", "", next(telling, lines[0]))[:500].rstrip(".;")
+    # A failed task has its reason after the news that the job was aborted.
+    classed = re.search(r"\[[A-Z_.]{8,}\] .*", str(error))
+    line = classed[0] if classed else next(telling, lines[0])
+    return re.sub(r"\s*SQLSTATE: .*", "", line)[:500].rstrip(".;")
