@@ -13,7 +13,7 @@ test-install: .venv/.has-test
 	$(BIN)/python -m pytest -q -m install
 
 test-engines: .venv/.has-test .venv/.has-postgres .venv/.has-spark
-	$(BIN)/python -m pytest -q -m engines
+	$(BIN)/python -m pytest -q -m engines -n 2 --dist loadgroup
 
 test-browser: .venv/.has-test .venv/.has-browser
 	REQUIRE_BROWSER=1 $(BIN)/python -m pytest -q tests/report/test_browser.py

@@ -1,15 +1,23 @@
 """The parity suite's specs. A feature that scans policies adds one here."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 
-from rating_engine import Project, demo
+from rating_engine import Project, demo, limits
 from rating_engine.resources import ROOT
 from tests.engines.parity import Case
 from tests.engines.portfolio import EXPERIENCE, MODELS
+from tests.experience import dated
 from tests.models import every_family
-from tests.models.methods import DATED, dated_book, model
+from tests.models.judgement import books as judged
+from tests.models.judgement.test_tariff import EVERY_KIND, SEVERITY
+from tests.models.methods import BOOK, DATED, dated_book, model
 from tests.support import DATA, SPEC, data, synthetic_policies, write_parquet
+
+# Diagnostics scan several times for each model and period. One case is enough to compare them.
+NO_DIAGNOSTICS = "\n[diagnostics]\nmodels = []\n"
 
 RULES = """
 [book]
@@ -20,6 +28,7 @@ premium = "Charged"
 
 [coverages.damage]
 models = ["frequency", "severity"]
+claims = "Cover = 'crash'"
 fixed_expense = 12.5
 variable_expense = 0.15
 minimum_premium = 400
@@ -62,56 +71,40 @@ RISK = {
     **{"fuel": "Diesel", "garage": True, "doors": 3.5, "Value": 9000, "Class": 2},
 }
 
-EARNED = """
-[policies]
-file = "policies.parquet"
-id = "Policy No"
-start = "Inception"
-end = "Expiry"
-evaluation_date = 2024-09-30
-split = "year"
-sum_insured = "Value"
-premium = "Charged"
-
-[claims]
-file = "claims.csv"
-policy = "policy"
-amount = "Coût"
-date = "Day"
-
+EARNED = (
+    dated.DATED.replace("[claims]", 'split = "quarter"\n[claims]')
+    + """
 [costs]
-inflation = 0.05
-inflate_to = 2026
-cap_quantile = 0.95
 recoveries = "credit"
 nil_claims = "count"
-
+development = { 2023 = 1.1, 2024 = 1.4 }
+inflation = 0.05
+inflate_to = 2026-01-01
+cap_quantile = 0.9
+[factors.age]
+expr = "age_at(born, start)"
+bands = [35, 55]
+[factors.area]
 [sample]
-size = 400
-strata = "fuel"
-
-[indices.burn]
-numerator = "claim_amount"
-denominator = "Value"
-
+precision = 0.2
+strata = ["area", "age"]
+fit = true
+[indices]
+danger = { numerator = "victims", denominator = "claim_count" }
+paid = { numerator = "premium * 2", denominator = "policies" }
 [indication]
-target_loss_ratio = 0.6
-
-[factors]
-age = { expr = "age_at(Born, Inception)", bands = [25, 60], missing = "40" }
-fuel = {}
-
+target_loss_ratio = 0.7
 [models]
 frequency = { response = "frequency", terms = ["age"] }
-severity = { response = "severity", terms = ["fuel"] }
-
-[bonus_malus.anniversaries]
-classes = 3
-entry = 1
+severity = { response = "severity", terms = ["area"] }
+[bonus_malus.scale]
+classes = 5
+entry = 3
 claim_free = 1
-per_claim = -1
-structure = { frequencies = [0.1, 0.5], weights = [0.5, 0.5] }
+per_claim = -2
+structure = { frequencies = [0.1, 0.3], weights = [0.5, 0.5] }
 """
+)
 
 TERMS = ["age", "area"]
 METHODS = {
@@ -204,13 +197,32 @@ def rerate(date=None, **options):
     return lambda project: project.rerate(date, **options)
 
 
+def fit_in_batches(project):
+    with mock.patch.object(limits, "CELLS", 300):
+        result = project.fit()
+    assert any("too many to hold in memory" in warning for warning in result.warnings)
+    return result
+
+
+def write_report(project):
+    project.report()  # its message has the folder's name
+
+
 def priced_as_predicted(project):
     _, book = every_family.spec_and_book(project._spec.path.parent)
     every_family.assert_premiums_are_predictions(project, book)
 
 
-def write_years(folder):
-    write_parquet(folder / "policies.parquet", dated_book().drop(columns="band"))
+def writing(book):
+    return lambda folder: write_parquet(folder / "policies.parquet", book())
+
+
+write_years = writing(lambda: dated_book().drop(columns="band"))
+
+
+def write_terms(folder):
+    for name, frame in dated.dated_book().items():
+        write_parquet(folder / f"{name}.parquet", frame)
 
 
 def write_classes(folder):
@@ -230,7 +242,7 @@ def write_demo(folder):
 
 CASES = {
     "life of a tariff": Case(
-        EXPERIENCE + MODELS + RULES,
+        EXPERIENCE + MODELS + RULES + NO_DIAGNOSTICS,
         [
             Project.run,
             publish("2023-07-01", renewal_effective="2023-10-01"),
@@ -243,7 +255,7 @@ CASES = {
         fills=["rejects", "two_way", "premium_history", "coverage_premiums", "impact_movers"],
     ),
     "caps and a target": Case(
-        DATED + model("cost", "glm", "pure_premium", TERMS, "power = 1.5") + CAPS,
+        DATED + model("cost", "glm", "pure_premium", TERMS, "power = 1.5") + CAPS + NO_DIAGNOSTICS,
         [Project.fit],
         write_years,
     ),
@@ -253,30 +265,57 @@ CASES = {
         factors = { fuel = {}, doors = {} }
         models.cost = { response = "pure_premium", family = "gaussian", terms = ["fuel", "doors"] }
         """,
+        [Project.run, publish("2024-01-01"), Project.impact, Project.export, write_report],
+        fills=["draft_premiums", "impact"],
     ),
     "dates, costs and a sample": Case(
-        EARNED, fills=["experience", "sampled_policies", "indication", "draft_premiums"]
+        EARNED + NO_DIAGNOSTICS,
+        data=write_terms,
+        fills=[
+            "cost_steps",
+            "one_way_indices",
+            "bonus_malus_history",
+            "sampled_policies",
+            "indication",
+            "draft_premiums",
+        ],
     ),
     "every family and link": Case(
-        lambda folder: every_family.spec_and_book(folder)[0],
+        lambda folder: every_family.spec_and_book(folder)[0] + NO_DIAGNOSTICS,
         [Project.fit, priced_as_predicted],
         data=lambda _: None,
     ),
     "every other method": Case(
-        DATED + EVERY_METHOD, [Project.fit], write_years, fills=["draft_coverage_premiums"]
+        DATED + EVERY_METHOD + NO_DIAGNOSTICS,
+        [Project.fit],
+        write_years,
+        fills=["draft_coverage_premiums"],
     ),
     "comparisons": Case(
         DATED + COMPARISONS, [Project.compare], write_years, fills=["comparison_double_lift"]
     ),
-    "selection": Case(
-        SPEC + "[selection.frequency]\nconsider = ['power']\nmerge = 'age'",
-        [lambda project: project.select("frequency")],
-        lambda folder: write_parquet(folder / "policies.parquet", synthetic_policies()),
-        fills=["selection"],
+    "selection and diagnostics": Case(
+        SPEC.replace('id = "id"', 'id = "id"\nperiod = "id % 2"') + "[diagnostics]\nenvelope = 3",
+        [lambda project: project.fit("frequency"), lambda project: project.select("frequency")],
+        writing(lambda: synthetic_policies(1000)),
+        fills=["actual_expected", "association", "stability", "influence", "envelope", "selection"],
+    ),
+    "cells in batches": Case(
+        BOOK + model("m", "glm", "frequency", ["area", "power"]),
+        [fit_in_batches],
+        writing(lambda: synthetic_policies(500)),
+        fills=["coefficients"],
+    ),
+    "judgement": Case(
+        judged.spec(EVERY_KIND + SEVERITY),
+        [Project.fit],
+        writing(lambda: judged.book().assign(id=lambda rows: "P" + rows.id.astype(str))),
+        fills=["shrinkage", "draft_premiums"],
     ),
     "deductibles and bonus-malus": Case(
         SPEC.replace('id = "id"', 'id = "id"\nperiod = "year"\nsum_insured = "100 * power"')
-        + SCALES,
+        + SCALES
+        + NO_DIAGNOSTICS,
         data=write_classes,
         fills=["deductibles", "bonus_malus_classes"],
     ),

@@ -16,7 +16,7 @@ from rating_engine.errors import InputError
 from rating_engine.spec.files import SourceSpec
 from tests.engines.expressions import PORTABLE, ROWS, portable
 
-pytestmark = pytest.mark.engines
+pytestmark = [pytest.mark.engines, pytest.mark.xdist_group("expressions")]
 
 
 @contextmanager

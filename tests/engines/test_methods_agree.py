@@ -13,6 +13,7 @@ from tests.models.methods import dated_book
 ENGINES = ["duckdb", *(pytest.param(e, marks=pytest.mark.engines) for e in ("postgres", "spark"))]
 
 
+@pytest.mark.xdist_group("every other method")
 @pytest.mark.parametrize("engine", ENGINES)
 def test_premiums_in_sql_equal_each_methods_predictions(outcome, engine):
     """The predictions are of fits on DuckDB, so the engine's own fits are checked too."""

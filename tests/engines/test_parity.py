@@ -10,14 +10,18 @@ from tests.engines.portfolio import policies
 
 pytestmark = pytest.mark.engines
 
+# Tests of one case go to one worker, which runs that case once.
+NAMES = [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in LARGE_CASES | CASES]
 
-@pytest.mark.parametrize("name", CASES | LARGE_CASES)
+
+@pytest.mark.parametrize("name", NAMES)
 def test_parity(outcome, other, name):
     expected = outcome("duckdb", name)
     assert not [view for view in (CASES | LARGE_CASES)[name].fills if expected.views[view].empty]
     assert_same(expected, outcome(other, name))
 
 
+@pytest.mark.xdist_group("life of a tariff")
 def test_a_tie_at_the_cent_goes_up(outcome, other):
     book = policies()
     a_year = [
@@ -31,6 +35,7 @@ def test_a_tie_at_the_cent_goes_up(outcome, other):
     assert glass.premium.min() == 300.02
 
 
+@pytest.mark.xdist_group("life of a tariff")
 def test_the_exported_select_prices_as_the_engine_does(outcome, places, other):
     """Written from a DuckDB warehouse, and run by a client that has nothing of ours."""
     ours = outcome("duckdb", "life of a tariff")
