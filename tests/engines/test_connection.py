@@ -77,3 +77,12 @@ def test_an_export_refuses_what_its_engine_cannot_run(tmp_path):
     assert "HASH" in motor.export(version="draft").message.upper()
     with pytest.raises(InputError, match=r'uses hash\("id"\), which BigQuery'):
         motor.export(version="draft", dialect="bigquery")
+
+
+def test_commands_that_scan_nothing_do_not_touch_spark(tmp_path):
+    write_book(path := spec(tmp_path, ""))
+    Project(path).fit()
+    motor = Project(path, spark=object())  # any use of it would fail
+    assert motor.quote(area="west").premium > 0
+    assert motor.versions().versions.empty
+    assert "Wrote" in motor.export(tmp_path / "rates.xlsx", version="draft").message
