@@ -9,17 +9,18 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import fits, jobs
+from benchmarks import fits, jobs, selection
 from benchmarks.books import FRENCH, HERE
 
 ROWS = {
     **{name: partial(fits.measure, name) for name in fits.CASES},
+    "selection": lambda repeats: selection.measure(min(repeats, 3)),
     "tables": jobs.tables,
     "rerate": jobs.rerate,
     "quote": jobs.quote,
     "scale": jobs.scale,
 }
-NEED_REAL_DATA = {"french"}
+NEED_REAL_DATA = {"french", "selection"}
 
 
 def main() -> None:

@@ -6,7 +6,6 @@ rows once and is told which candidates to fit. Imports are not timed.
 """
 
 import json
-import sys
 from collections.abc import Iterator
 
 import numpy as np
@@ -102,8 +101,3 @@ def measure(repeats: int) -> Iterator[str]:
             remark = f"{len(gaps)} candidates. Deviances agree to {gaps.max():.0e}"
             yield line(work, "glum", own, peer, remark)
             yield line("The same as the whole `select` command", "glum", whole, peer)
-
-
-if __name__ == "__main__":
-    for row in measure(int(sys.argv[1]) if sys.argv[1:] else 3):
-        print(row, flush=True)

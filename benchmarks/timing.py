@@ -1,7 +1,6 @@
 """Runs each contender in a fresh process, in turn, and keeps medians and peak memory."""
 
 import json
-import os
 import statistics
 import subprocess
 import sys
@@ -41,21 +40,16 @@ def race(commands: dict[str, list[str]], repeats: int) -> dict[str, Timing]:
     timings = {name: Timing() for name in commands}
     for _ in range(repeats):
         for name, arguments in commands.items():
-            started = time.perf_counter()
-            process = subprocess.Popen(
-                [sys.executable, *arguments], stdout=subprocess.PIPE, text=True
-            )
-            output = process.stdout.read()
-            _, status, usage = os.wait4(process.pid, 0)
-            whole = time.perf_counter() - started
-            if status:
+            launch = [sys.executable, "-m", "benchmarks.launcher", *arguments]
+            done = subprocess.run(launch, stdout=subprocess.PIPE, text=True, check=False)
+            if done.returncode:
                 raise SystemExit(f"{name} failed: python {' '.join(arguments)}")
-            timing = timings[name]
+            *output, last = done.stdout.splitlines()
+            timing, whole = timings[name], json.loads(last)
             if "benchmarks.timing" in arguments:
-                timing.facts = json.loads(output.splitlines()[-1])
-            timing.runs.append(timing.facts.get("seconds", whole))
-            peak = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-            timing.megabytes = max(timing.megabytes, peak)
+                timing.facts = json.loads(output[-1])
+            timing.runs.append(timing.facts.get("seconds", whole["seconds"]))
+            timing.megabytes = max(timing.megabytes, whole["megabytes"])
     return timings
 
 
