@@ -1,6 +1,6 @@
 """A stepwise search over ten factors of freMTPL2, against glum fitting the same candidates.
 
-Run alone: `python -m benchmarks.selection [REPEATS]`. Each side starts from the DuckDB table.
+Each side starts from the DuckDB table.
 Ours finds the levels, scans, searches and tests each term, and merges no levels. glum loads the
 rows once and is told which candidates to fit. Imports are not timed.
 """
