@@ -148,7 +148,8 @@ def _pool(
     pool, priced = np.arange(len(exposure)), (exposure > 0) | has_claims
     bands = np.flatnonzero(has_claims[: len(factor.edges) + 1]) if factor.edges else pool[:0]
     if len(bands):  # an empty band between two others would be a gap in the tariff
-        priced[bands[0] : bands[-1]] = True
+        seen = np.flatnonzero(priced[: len(factor.edges) + 1])
+        priced[seen[0] : seen[-1]] = True
     claimless = np.flatnonzero(priced & ~has_claims).tolist()
     for code in claimless:
         neighbours = bands if code <= len(factor.edges) else bands[:0]

@@ -95,10 +95,6 @@ class CostLevelSpec(Section):
     def inflates(self) -> bool:
         return self.inflation is not None or bool(self.index)
 
-    @property
-    def has_cap(self) -> bool:
-        return bool(self.cap or self.cap_quantile)
-
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
         if self.cap and self.cap_quantile:

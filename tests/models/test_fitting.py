@@ -89,6 +89,16 @@ def test_a_level_with_no_claims_is_pooled_and_flagged(tmp_path):
     assert motor.view("draft_premiums").premium.min() > 50
 
 
+def test_an_empty_band_between_two_others_leaves_no_gap(tmp_path):
+    book = BOOK[~BOOK.age.between(40, 59)].copy()
+    book.loc[book.age >= 60, ["claims", "cost"]] = 0
+    motor = project(tmp_path, SPEC, policies=book)
+    motor.fit()
+    ages = relativities(motor, "frequency", "age").relativity
+    assert ages["[40, 60)"] == ages["[25, 40)"]
+    assert motor.publish("2026-01-01").versions.version.tolist() == [1]
+
+
 def test_an_empty_cell_of_an_interaction_is_priced_from_its_margins(tmp_path):
     book = BOOK[~((BOOK.age < 25) & (BOOK.area == "west"))]
     motor = project(tmp_path, SPEC.replace(FREQUENCY, 'terms = ["age:area"]'), policies=book)
