@@ -9,11 +9,7 @@ PARAMETERS = 6_000
 REGRESSION_VARIABLES = 50
 KNOTS = 30
 TERM_CELLS = 200_000
-# Cells held in memory: at most CELLS, and no more than fit in a share of it at so many bytes each.
 CELLS = 20_000_000
-CELL_MEMORY_SHARE = 0.25
-CELL_BYTES = 250
-CELL_COLUMN_BYTES = 16
 CANDIDATES = 20
 SPLITS = 20
 COMPARED_PERIODS = 60

@@ -12,12 +12,17 @@ from rating_engine.spec import Spec
 _ASSUMED_MEMORY = 8 * 2**30
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
+# Cells may take this share of the memory, at so many bytes each and so many more for each column.
+_CELL_MEMORY_SHARE = 0.25
+_CELL_BYTES = 250
+_CELL_COLUMN_BYTES = 16
+
 
 def most_cells(spec: Spec, columns: int) -> int:
     """For cells with so many codes and sums each. The rest of the memory is the database's."""
     memory = in_bytes(spec.memory_limit) if spec.memory_limit else machine_memory()
-    each = limits.CELL_BYTES + limits.CELL_COLUMN_BYTES * columns
-    return min(max(int(memory * limits.CELL_MEMORY_SHARE / each), 1), limits.CELLS)
+    each = _CELL_BYTES + _CELL_COLUMN_BYTES * columns
+    return min(max(int(memory * _CELL_MEMORY_SHARE / each), 1), limits.CELLS)
 
 
 def in_bytes(size: str) -> float:

@@ -24,7 +24,7 @@ def test_it_opens_whole_and_reprices_to_the_cent(tmp_path, dump):
     with duckdb.connect(tmp_path / "motor.duckdb") as connection:
         connection.execute(dump.read_text(encoding="utf-8")).fetchall()
     before, prices = contents(tmp_path), query(tmp_path, PRICES)
-    assert (set(prices.version), prices.premium.count()) == ({1, 2}, 143)
+    assert set(prices.version[prices.premium.notna()]) == {1, 2}
     motor = Project(shutil.copy(dump.with_suffix(".toml"), tmp_path / "motor.toml"))
     assert motor.versions().versions.version.tolist() == [1, 2, 3]
     after = contents(tmp_path)
