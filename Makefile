@@ -26,7 +26,7 @@ lint: .venv/.has-lint
 docs: .venv/.has-test
 	$(BIN)/python -m tests.warehouse.view_page
 
-bench: .venv/.has-bench
+bench: .venv/.has-bench .venv/.has-postgres .venv/.has-spark
 	$(BIN)/python -m benchmarks $(ROWS)
 
 $(BIN)/python:

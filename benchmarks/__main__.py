@@ -9,7 +9,7 @@ import os
 import platform
 from functools import partial
 
-from benchmarks import fits, jobs, selection
+from benchmarks import engines, fits, jobs, selection
 from benchmarks.books import FRENCH, HERE
 
 ROWS = {
@@ -18,6 +18,7 @@ ROWS = {
     "tables": jobs.tables,
     "rerate": jobs.rerate,
     "quote": jobs.quote,
+    "engines": engines.measure,
     "scale": jobs.scale,
 }
 NEED_REAL_DATA = {"french", "selection"}

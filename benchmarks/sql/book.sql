@@ -1,4 +1,4 @@
-{% macro uniform(stream) %}((hash(id * 32 + {{ stream }}) >> 11) + 0.5) / {{ 2.0 ** 53 }}{% endmacro %}
+{% macro uniform(stream) %}((hash(id * 32 + {{ stream }}) >> 11)::double + 0.5) / {{ 2.0 ** 53 }}{% endmacro %}
 {# One of `count` levels from 1, the first the commonest. #}
 {% macro skewed(stream, count, skew) %}(1 + floor({{ count }} * power({{ uniform(stream) }}, {{ skew }})))::integer{% endmacro %}
 -- A synthetic book in the shape of the French one. Every row is drawn afresh, so none is a copy.

@@ -1,0 +1,1 @@
+copy policies to {{ path }} (format parquet)
