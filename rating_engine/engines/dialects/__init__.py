@@ -4,10 +4,9 @@ sqlglot changes the syntax. The rules here keep the meaning, where it would pass
 through to an engine that reads it differently.
 """
 
-DIALECTS = ("duckdb", "postgres", "spark", "snowflake", "bigquery")
-ENGINE_NAMES = dict(
-    zip(DIALECTS, ("DuckDB", "PostgreSQL", "Spark", "Snowflake", "BigQuery"), strict=True)
-)
+from rating_engine.engines.dialects.names import DIALECTS, ENGINE_NAMES
+
+__all__ = ["DIALECTS", "refusal", "transpile"]
 
 
 def transpile(sql: str, dialect: str) -> str:

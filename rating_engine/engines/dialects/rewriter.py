@@ -9,7 +9,8 @@ from typing import ClassVar
 import sqlglot
 from sqlglot import exp
 
-from rating_engine.engines.dialects import ENGINE_NAMES, types
+from rating_engine.engines.dialects import types
+from rating_engine.engines.dialects.names import ENGINE_NAMES
 from rating_engine.engines.dialects.types import type_of
 from rating_engine.errors import QueryError
 
