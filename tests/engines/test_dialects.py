@@ -94,3 +94,9 @@ def test_a_long_sum_does_not_overflow_the_stack():
 def test_what_has_no_translation_is_an_error():
     with pytest.raises(QueryError, match="No PostgreSQL translation: try_cast to UUID"):
         dialects.transpile("try_cast(a as uuid)", "postgres")
+
+
+@pytest.mark.parametrize("dialect", dialects.DIALECTS)
+def test_a_nested_step_stays_in_its_own_scope(dialect):
+    sql = "select * from (with claims as (select 1 as a) select a from claims) as ours, claims"
+    assert dialects.transpile(sql, dialect).upper().startswith("SELECT")

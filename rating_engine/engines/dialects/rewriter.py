@@ -48,7 +48,9 @@ class Rewriter:
                 rule = getattr(self, f"on_{name}", None)
                 if rule and (text := rule(node)) is not None:
                     self.put(node, text, type_of(node))
-            return self._generator.generate(root.this.pop(), copy=False)
+            # Given a tree with no parent, sqlglot would lift Spark's nested CTEs to the top,
+            # where two can have one name, or hide a user's table.
+            return self._generator.generate(root.this, copy=False)
         except sqlglot.errors.SqlglotError as error:
             cause = str(error).splitlines()[0]
             raise QueryError(f"No {ENGINE_NAMES[self.dialect]} translation: {cause}", sql) from None
