@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import ConfigDict, Field, PrivateAttr, model_validator
 
 from rating_engine import limits
 from rating_engine.errors import InputError, suggest
@@ -42,25 +42,28 @@ _ROWS = {"holds", "claims", "claim_count", "claim_amount"}
 
 
 class Spec(ConnectionKeys):
+    # Sections put off building their validators, because this one takes them all in.
+    model_config = ConfigDict(defer_build=False)
+
     policies: PoliciesSpec | None = None
     claims: ClaimsSpec | None = None
-    costs: CostsSpec = Field(default_factory=CostsSpec)
+    costs: CostsSpec = Field(default={}, validate_default=True)
     sample: SampleSpec | None = None
     indices: dict[str, IndexSpec] = Field(default_factory=dict, max_length=limits.INDICES)
     indication: IndicationSpec | None = None
-    book: BookSpec = Field(default_factory=BookSpec)
+    book: BookSpec = Field(default={}, validate_default=True)
     factors: dict[str, FactorSpec] = Field(default_factory=dict, max_length=limits.FACTORS)
-    tables: TablesSpec = Field(default_factory=TablesSpec)
+    tables: TablesSpec = Field(default={}, validate_default=True)
     models: dict[str, ModelSpec] = Field(default_factory=dict)
     selection: dict[str, SelectionSpec] = Field(default_factory=dict)
-    diagnostics: DiagnosticsSpec = Field(default_factory=DiagnosticsSpec)
+    diagnostics: DiagnosticsSpec = Field(default={}, validate_default=True)
     deductibles: dict[str, DeductibleSpec] = Field(default_factory=dict)
     bonus_malus: dict[str, BonusMalusSpec] = Field(default_factory=dict)
     coverages: dict[str, CoverageSpec] = Field(default_factory=dict)
     comparisons: dict[str, ComparisonSpec] = Field(default_factory=dict)
     adjustments: dict[str, AdjustmentSpec] = Field(default_factory=dict)
-    pricing: PricingSpec = Field(default_factory=PricingSpec)
-    rerate: RerateSpec = Field(default_factory=RerateSpec)
+    pricing: PricingSpec = Field(default={}, validate_default=True)
+    rerate: RerateSpec = Field(default={}, validate_default=True)
 
     _path: Path = PrivateAttr()
 
