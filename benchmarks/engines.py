@@ -1,6 +1,6 @@
 """`run` and `rerate` on PostgreSQL and Spark, beside DuckDB, each from the same Parquet file.
 
-The servers are the tests' own, on this machine. Loading the file is timed, and starting them is not.
+The servers are the tests' own, on this machine. Loading the file is timed, but not their start.
 """
 
 import importlib.util
@@ -56,5 +56,7 @@ def measure(_: int) -> Iterator[str]:
         peer = timings[name].facts
         remark = f"Total premiums differ by {abs(peer['total'] - own['total']):.2f}"
         for job in ("run", "rerate"):
-            times = f"{peer[job]:.3g} s | {own[job]:.3g} s | {peer[job] / own[job]:.1f} times as long"
+            times = (
+                f"{peer[job]:.3g} s | {own[job]:.3g} s | {peer[job] / own[job]:.1f} times as long"
+            )
             yield f"| `{job}` on {name}, 1 million policies | DuckDB | {times} | {remark} |"

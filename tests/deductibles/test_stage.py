@@ -135,7 +135,7 @@ def test_an_amount_that_the_table_lacks_has_no_price(tmp_path):
     assert (premiums.premium.notna() == (premiums.excess == 250)).all()
     assert set(premiums.reason.dropna()) == {
         "excess is missing",
-        'excess has the unknown level "300.0"',
+        'excess has the unknown level "300"',
         'damage_deductible has no rate for excess at "1000000"',
     }
     assert 'set net_of = "excess"' in warnings

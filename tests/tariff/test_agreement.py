@@ -39,7 +39,8 @@ def assert_all_agree(folder, motor, book, key, quoted_rows):
 
 def test_on_all_of_the_french_book(tmp_path):
     spec = (ROOT / "examples/fremtpl2.toml").read_text(encoding="utf-8")
-    spec = spec[: spec.index("# GLM1")] + spec[spec.index("[models.frequency]") :] + LOADINGS
+    spec = spec[: spec.index("# GLM1")] + spec[spec.index("[models.frequency]") :]
+    spec = spec[: spec.index("# The paper's")] + LOADINGS + "[diagnostics]\nmodels = []\n"
     spec = spec.replace("data/", data("README.md").removesuffix("README.md"))
     book = read("freMTPL2freq.parquet")
     motor = project(tmp_path, spec + '[book]\nfile = "book.parquet"', book=book)

@@ -57,7 +57,7 @@ def dump(folder):
 
 if __name__ == "__main__":
     spec = Path(sys.argv[1])
-    with tempfile.TemporaryDirectory() as name, mock.patch("getpass.getuser", lambda: "test"):
+    with tempfile.TemporaryDirectory() as name, mock.patch("getpass.getuser", return_value="test"):
         build(spec, Path(name))
         heading = (
             f"-- A synthetic warehouse, written from {spec.name} by tests/warehouse/dumping.py.\n"
