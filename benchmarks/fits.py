@@ -187,8 +187,9 @@ def measure(name: str, repeats: int) -> Iterator[str]:
     BOOKS[case.book].build()
     peers = ["glum", *(["statsmodels", "superglm", "rustystats"] if name == "french" else [])]
     peers = [peer for peer in peers if importlib.util.find_spec(peer)]
-    sides = ["ours", *peers, *(["command"] if name in ("french", "poisson") else [])]
+    sides = ["ours", "glum", *(["command"] if name in ("french", "poisson") else [])]
     timings = race({side: contender(f"fits:{side}", name) for side in sides}, repeats)
+    timings |= race({peer: contender(f"fits:{peer}", name) for peer in peers[1:]}, 1)
     own = timings["ours"]
     for peer in peers:
         gap = _disagreement(own.facts["terms"], timings[peer].facts["terms"])

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
-_STORING = ("engines/replace_table", "engines/temporary")
+_OF_A_STAGE = ("engines/replace_table", "engines/temporary", "engines/duckdb/packed_cells")
 
 
 class Engine(ABC):
@@ -57,7 +57,7 @@ class Engine(ABC):
         return "\n\n".join(
             f"-- {template}.sql\n{self.translate(sql)};"
             for template, sql in statements
-            if not template.startswith(("warehouse/", "engines/")) or template in _STORING
+            if not template.startswith(("warehouse/", "engines/")) or template in _OF_A_STAGE
         )
 
     def run(self, template: str, /, **context: Any) -> None:

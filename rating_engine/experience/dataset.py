@@ -36,6 +36,8 @@ class Experience:
         self.source = self.policy_rows.source
         self.level_warnings: list[str] = []
         self._factors: dict[str, Factor] = {}
+        # The factors whose every raw value is a member just as it is spelt.
+        self._exact: set[str] = set()
         self._restrictions: list[Sql] = []
         # The restrictions on the rows that a quantile cap is learned from.
         self._training: tuple[Sql, ...] = ()
@@ -96,6 +98,8 @@ class Experience:
             values = [value for value in seen.get(name, ()) if as_code(value)]
             self._factors[name] = levels.make_factor(self.spec, name, raw.text, values)
             self.level_warnings += levels.level_warnings(self.spec, name, values)
+            if raw.kind == "text" and seen.get(name) == list(map(as_code, values)):
+                self._exact.add(name)
             if values == seen.get(name):  # no row lacks it, so no later scan need look
                 self.policy_rows.rules.pop(missing_factor(name), None)
         return [self._factors[name] for name in names]
@@ -216,6 +220,7 @@ class Experience:
             measures=measures,
             conditions=conditions,
             factors=list(zip(factors, values, strict=True)),
+            exact=[f.name for f in factors if f.name in self._exact and self._factors[f.name] is f],
             extra=extra or {},
         )
         carried = [*rows.columns, *(f"factor_{i}" for i in range(len(factors))), *(extra or ())]

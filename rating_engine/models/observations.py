@@ -78,8 +78,10 @@ class Observations:
                 {name: np.asarray(arrays[name], dtype=float) for name in ("rows", *sums)},
             )
 
+        strides = _strides(factors) if engine.dialect == "duckdb" and not keys else {}
         query = engine.record(
-            "models/cells",
+            "engines/duckdb/packed_cells" if strides else "models/cells",
+            strides=strides,
             rows=self.rows(factors),
             factors=len(factors),
             sums=sums,
@@ -179,6 +181,16 @@ def fewer_cells(most: int) -> str:
     """What to do about more cells than memory holds."""
     memory = ", or set a higher `memory_limit`" * (most < limits.CELLS)
     return f"Round or band numeric factors, list fewer terms, fit on a sample{memory}."
+
+
+def _strides(factors: Sequence[Factor]) -> dict[int, tuple[int, int]]:
+    """Each levelled factor's multiplier in one whole number, and its size, if packing pays."""
+    strides, stride = {}, 1
+    for place, factor in enumerate(factors):
+        if not factor.is_numeric:
+            strides[place] = stride, len(factor.levels)
+            stride *= len(factor.levels)
+    return strides if len(strides) > 3 and 0 < stride < 2**62 else {}
 
 
 def observe(experience: Experience, name: str, model: ModelSpec | None = None) -> Observations:
