@@ -41,10 +41,11 @@ def measure(job: Job, version: int | str | None, against: int | str | None) -> R
     summary = job.engine.row("tariff/impact", changes=changes)
     summary |= {"proposed": versions.name_of(number), "baseline": baseline}
     if left_out := summary["policies"] - summary["compared"]:
+        lost = summary["no_longer_priced"]
         job.warn(
             f"{left_out:,} of {summary['policies']:,} policies are left out of the comparison, "
-            f"because one side has no premium for them. {summary['no_longer_priced']:,} of them "
-            f"have one now and would lose it."
+            "because one side has no premium for them."
+            + (f" {lost:,} of them have one now and would lose it." if lost else "")
         )
     movers = job.engine.rows("tariff/impact_movers", changes=changes, book=book, most=_MOVERS)
     warehouse.replace("_impact", [summary])
