@@ -18,6 +18,10 @@ class Book:
     has_own_id: bool
 
     @property
+    def id_comments(self) -> dict[str, str]:
+        return dict.fromkeys(self.id, "The policy's id, as the book has it.")
+
+    @property
     def keys(self) -> dict[str, Sql]:
         return {f"id_{i}": quoted(name) for i, name in enumerate(self.id)}
 

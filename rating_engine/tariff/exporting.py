@@ -69,7 +69,7 @@ def _table_writer(
 def _facts(job: Job, number: int | None) -> list[str]:
     if number is None:
         return ["These rates are not published."]
-    (row,) = job.warehouse.rows("versions", version=number)
+    row = versions.record(job.warehouse, "versions", number)
     facts = [
         f"New business from {row['effective']}, renewals from {row['renewal_effective']}.",
         f"Published by {row['published_by']} on {row['published_at']:%Y-%m-%d}.",

@@ -31,8 +31,7 @@ def update(job: Job, book: Book, premiums: Sql, *, pinned: bool) -> None:
             f"cannot show them. They are in the tables {', '.join(hidden)}."
         )
     tables = {str(run): _table(run) for run in shown} or {"": "_premiums"}
-    comments = dict.fromkeys(book.id, "The policy's id, as the book has it.")
-    warehouse.expose("premium_history", tables, comments, id=book.id)
+    warehouse.expose("premium_history", tables, book.id_comments, id=book.id)
     for run in expired:
         job.engine.discard(_table(run))
         warehouse.delete("_kept_runs", run=run)

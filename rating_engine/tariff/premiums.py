@@ -46,9 +46,10 @@ def write(
     )
     relation = job.engine.stage(table, query)
     _require_unique_ids(job, book, relation)
-    comments = dict.fromkeys(book.id, "The policy's id, as the book has it.")
     for view in (f"{prefix}premiums", f"{prefix}coverage_premiums"):
-        job.warehouse.expose(view, {"premiums": table}, comments, id=book.id, coverages=coverages)
+        job.warehouse.expose(
+            view, {"premiums": table}, book.id_comments, id=book.id, coverages=coverages
+        )
     totals = job.engine.row("tariff/totals", premiums=relation, referred=REFERRED)
     reasons = []
     if totals["unpriced"]:

@@ -3,7 +3,7 @@
 import datetime as dt
 from importlib import metadata
 
-from rating_engine.errors import InputError, RatingError
+from rating_engine.errors import RatingError
 from rating_engine.job import Job, now, user
 from rating_engine.tariff import document, draft, standalone, validating, versions
 from rating_engine.tariff.rate_rows import rate_rows
@@ -63,10 +63,7 @@ def _require_publishable(job: Job, candidate: draft.Draft) -> None:
 
 def withdraw(job: Job, version: int, note: str | None) -> bool:
     """Whether it was live until now. It stays on record either way."""
-    rows = job.warehouse.rows("versions", version=version)
-    if not rows:
-        raise InputError(f"There is no version {version}. `rating-engine versions` lists them.")
-    if rows[0]["withdrawn_at"]:
+    if versions.record(job.warehouse, "versions", version)["withdrawn_at"]:
         return False
     record = {"version": version, "withdrawn_at": now(), "withdrawn_by": user(), "note": note}
     job.warehouse.append("_withdrawals", [record])

@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 
+from rating_engine.engines.base import Row
 from rating_engine.engines.warehouse import Warehouse
 from rating_engine.errors import InputError
 from rating_engine.tariff import document, draft
@@ -47,8 +48,13 @@ def load(warehouse: Warehouse, version: int | None) -> Tariff:
     """A version's tariff, withdrawn or not. None is the draft."""
     if version is None:
         return draft.load(warehouse).tariff
-    for row in warehouse.rows("_versions", version=version):
-        return document.load_tariff(row["tariff"])
+    return document.load_tariff(record(warehouse, "_versions", version)["tariff"])
+
+
+def record(warehouse: Warehouse, table: str, version: int) -> Row:
+    """A version's row in `versions` or `_versions`."""
+    for row in warehouse.rows(table, version=version):
+        return row
     raise InputError(f"There is no version {version}. `rating-engine versions` lists them.")
 
 
