@@ -23,7 +23,6 @@ from rating_engine.engines.sql import Sql, fragment, quoted, render, subquery
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import natural_order
 from rating_engine.job import Job
-from rating_engine.spec.scales import coverage_of_system
 from rating_engine.tariff import choices
 
 _VIEW, _TABLE = "bonus_malus_classes", "_bonus_malus_classes"
@@ -75,7 +74,7 @@ def _recorded(experience: Experience, name: str) -> str | None:
 
 
 def _can_move(experience: Experience, name: str) -> bool:
-    return experience.measures[coverage_of_system(experience.spec, name)].has_counts
+    return experience.measures[experience.spec.coverage_of_system(name)].has_counts
 
 
 def _replay(experience: Experience, name: str, rules: Rules, prefix: str) -> list[Sql]:
@@ -90,7 +89,7 @@ def _replay(experience: Experience, name: str, rules: Rules, prefix: str) -> lis
         recorded = experience.source.bind(column, f"bonus_malus.{name}.column", "level").sql
     extra = {**keys, "recorded": recorded}
     extra |= {"term_start": quoted("_start")} if rows.is_dated else {}
-    policies = everyone.policies((), coverage_of_system(spec, name), extra, costs=False)
+    policies = everyone.policies((), spec.coverage_of_system(name), extra, costs=False)
     if rows.is_dated:  # a class moves once a year, however many rows the year is split into
         policies = subquery("experience/policy_years", policies=policies, id=keys)
     query = render(

@@ -11,7 +11,6 @@ from rating_engine.experience.factors import Factor
 from rating_engine.job import Job
 from rating_engine.models.fitting import fit_model
 from rating_engine.spec import Spec
-from rating_engine.spec.scales import coverage_of_system
 from rating_engine.tariff import choices, document
 from rating_engine.tariff.book import has_book, open_book
 from rating_engine.tariff.pricer import Pricer
@@ -46,7 +45,7 @@ def structure_of(spec: Spec, experience: Experience | None, name: str) -> Struct
     if section.mean and section.shape:
         return Structure.gamma(section.shape, np.array([section.mean]), np.ones(1))
     assert experience
-    coverage, keys = coverage_of_system(spec, name), policy_keys(experience)
+    coverage, keys = spec.coverage_of_system(name), policy_keys(experience)
     if not experience.measures[coverage].has_counts:
         raise BadSystem(
             "needs claim numbers to fit its structure to. Add policies.claim_count or [claims], "

@@ -10,7 +10,6 @@ from rating_engine.engines.sql import Sql, fragment, literal
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import Factor
 from rating_engine.spec.deductibles import DeductibleSpec
-from rating_engine.spec.scales import coverage_of_deductible
 
 # By their numbers in sql/deductibles/cells.sql.
 _FAULTS = {
@@ -33,7 +32,7 @@ class Sample:
 
 def read(experience: Experience, name: str) -> Sample:
     spec, key = experience.spec, f"deductibles.{name}"
-    section, coverage = spec.deductibles[name], coverage_of_deductible(spec, name)
+    section, coverage = spec.deductibles[name], spec.coverage_of_deductible(name)
     if not experience.measures[coverage].has_costs:
         raise spec.error(
             f"{key} needs claim costs. Add [claims] or policies.claim_amount, or give mean and "

@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from rating_engine import limits
 from rating_engine.errors import InputError, suggest
+from rating_engine.spec import references
 from rating_engine.spec.root import Spec
 
 
@@ -27,7 +28,7 @@ def validate(content: dict[str, Any], path: Path) -> Spec:
         first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
         raise InputError(f"{path.name}: {_explain(first, content)}") from None
     spec._path = path.absolute()
-    spec.check_references()
+    references.check(spec)
     return spec
 
 

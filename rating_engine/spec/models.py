@@ -1,5 +1,6 @@
 """[models.NAME]."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Literal, Self
 
@@ -15,6 +16,17 @@ Response = Literal["frequency", "occurrence", "severity", "pure_premium", "damag
 Term = tuple[str, ...]
 
 MOST_FACTORS_IN_A_TERM = 10
+# The responses that no cost enters, and those that no number of claims does.
+COUNT_RESPONSES = ("frequency", "occurrence")
+_SIZE_RESPONSES = ("severity", "damage_ratio")
+
+
+def counts_and_costs(responses: Sequence[str]) -> tuple[int, int]:
+    """How many of them hold a number of claims, and how many a cost. A pure premium holds both."""
+    return (
+        sum(response not in _SIZE_RESPONSES for response in responses),
+        sum(response not in COUNT_RESPONSES for response in responses),
+    )
 
 
 def split_term(text: str) -> Term:

@@ -12,6 +12,9 @@ from rating_engine.spec.section import Number, Section, Share, Text, Texts
 
 Multiplier = Annotated[float, Field(strict=True, gt=0)]
 
+# The keys that give a coverage policies or claims of its own.
+ROW_KEYS = ("holds", "claims", "claim_count", "claim_amount")
+
 
 class CoverageSpec(Section):
     models: Texts = Field(default_factory=list)
@@ -29,8 +32,12 @@ class CoverageSpec(Section):
     refer: dict[str, Text] = Field(default_factory=dict)
 
     @property
+    def rows(self) -> dict[str, str | None]:
+        return {key: getattr(self, key) for key in ROW_KEYS}
+
+    @property
     def has_own_experience(self) -> bool:
-        return bool(self.holds or self.claims or self.claim_count or self.claim_amount)
+        return any(self.rows.values())
 
     @model_validator(mode="after")
     def _something_left_for_claims(self) -> Self:

@@ -1,4 +1,4 @@
-"""The whole spec, and the references between its sections."""
+"""The whole spec, and what follows from several of its sections together."""
 
 import hashlib
 import json
@@ -10,7 +10,6 @@ from pydantic import ConfigDict, Field, PrivateAttr, model_validator
 
 from rating_engine import limits
 from rating_engine.errors import InputError, suggest
-from rating_engine.spec import costs, scales
 from rating_engine.spec.bonus_malus import BonusMalusSpec
 from rating_engine.spec.comparisons import ComparisonSpec
 from rating_engine.spec.connection import ConnectionKeys
@@ -26,8 +25,9 @@ from rating_engine.spec.experience import (
     TablesSpec,
 )
 from rating_engine.spec.factors import FactorSpec
-from rating_engine.spec.models import ModelSpec, split_term
+from rating_engine.spec.models import ModelSpec, counts_and_costs
 from rating_engine.spec.pricing import (
+    ROW_KEYS,
     AdjustmentSpec,
     BookSpec,
     CoverageSpec,
@@ -36,9 +36,11 @@ from rating_engine.spec.pricing import (
 )
 from rating_engine.spec.selection import SelectionSpec
 
-_COUNTS = {"frequency", "occurrence", "pure_premium"}
-_COSTS = {"severity", "damage_ratio", "pure_premium"}
-_ROWS = {"holds", "claims", "claim_count", "claim_amount"}
+# The sections that never change a price.
+_NOT_IN_A_TARIFF = {
+    *ConnectionKeys.model_fields,
+    *("tables", "indices", "indication", "selection", "diagnostics", "comparisons", "rerate"),
+}
 
 
 class Spec(ConnectionKeys):
@@ -100,49 +102,69 @@ class Spec(ConnectionKeys):
     def is_pure_premium(responses: Sequence[str], has_sum_insured: bool) -> bool:
         """Whether models of these responses multiply to a cost per year of exposure."""
         is_total_loss = has_sum_insured and list(responses) == ["occurrence"]
-        counts, costs = (sum(r in kind for r in responses) for kind in (_COUNTS, _COSTS))
-        return is_total_loss or counts == costs == 1
+        return is_total_loss or counts_and_costs(responses) == (1, 1)
+
+    def own_coverage(self, name: str | None) -> str | None:
+        """The coverage if it has policies or claims of its own, or else None, which means all."""
+        return name if name and self.coverages[name].has_own_experience else None
 
     def coverage_of(self, model: str) -> str | None:
         """The coverage whose policies and claims a model is fitted on. None means all."""
-        users = [name for name, coverage in self.coverages.items() if model in coverage.models]
-        name = self.models[model].coverage or next(iter(users), None)
-        return name if name and self.coverages[name].has_own_experience else None
+        users = (name for name, coverage in self.coverages.items() if model in coverage.models)
+        return self.own_coverage(self.models[model].coverage or next(users, None))
+
+    def coverage_of_deductible(self, table: str) -> str | None:
+        """The coverage whose claims a table is fitted on. None means all."""
+        users = (
+            name
+            for name, coverage in self.coverages.items()
+            if coverage.deductible and coverage.deductible.table == table
+        )
+        return self.own_coverage(self.deductibles[table].coverage or next(users, None))
+
+    def coverage_of_system(self, name: str) -> str | None:
+        """The coverage whose claims move a policy between classes. None means all."""
+        system = self.bonus_malus[name]
+        model = system.structure.model
+        return self.coverage_of(model) if model else self.own_coverage(system.coverage)
 
     def rows_of(self, model: str) -> dict[str, Any]:
         """The keys that say which policies and claims a model is fitted on."""
-        coverage = self.coverages.get(self.coverage_of(model) or "", CoverageSpec())
-        return coverage.model_dump(include=_ROWS)
-
-    def fingerprint(self, **include: Any) -> str:
-        """A digest of the named sections, such as `factors=True` or `models={"frequency"}`."""
-        content = self.model_dump(mode="json", include=include, exclude_defaults=True)
-        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+        return self.coverages.get(self.coverage_of(model) or "", CoverageSpec()).rows
 
     def model_fingerprint(self, name: str) -> str:
         """A digest of every key that can change a model's fit."""
-        return self.fingerprint(
+        return self._fingerprint(
             policies=True,
             claims=True,
             costs=True,
-            **{"sample": True} if self.sample and self.sample.fit else {},
+            sample=self._is_fitted_on_a_sample,
             factors=True,
             models={name},
             coverages={
-                other: _ROWS for other in self.coverages if self.coverages[other].has_own_experience
+                other: set(ROW_KEYS) for other in self.coverages if self.own_coverage(other)
             },
         )
 
     @property
     def tariff_fingerprint(self) -> str:
         """A digest of every key that can change the draft."""
-        operational = {*ConnectionKeys.model_fields, "book", "rerate", "tables"}
-        operational |= {"comparisons", "indices", "indication"}
-        if not (self.sample and self.sample.fit):
-            operational.add("sample")
-        operational |= {"selection", "diagnostics"}
-        sections = dict.fromkeys(set(type(self).model_fields) - operational, True)
-        return self.fingerprint(**sections, book=self.book.pricing_keys(self.pricing))
+        whole = dict.fromkeys(set(type(self).model_fields) - _NOT_IN_A_TARIFF, True)
+        partly = {
+            "sample": self._is_fitted_on_a_sample,
+            "book": self.book.pricing_keys(self.pricing),
+        }
+        return self._fingerprint(**whole | partly)
+
+    @property
+    def _is_fitted_on_a_sample(self) -> bool:
+        return bool(self.sample and self.sample.fit)
+
+    def _fingerprint(self, **sections: Any) -> str:
+        """Each section is True for all its keys, False for none, or the keys to take."""
+        include = {name: keys for name, keys in sections.items() if keys is not False}
+        content = self.model_dump(mode="json", include=include, exclude_defaults=True)
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
     @model_validator(mode="after")
     def _plain_factor_names(self) -> Self:
@@ -154,46 +176,8 @@ class Spec(ConnectionKeys):
                 )
         return self
 
-    def check_references(self) -> None:
-        if self.claims and not (self.policies and self.policies.id):
-            raise self.error("[claims] needs policies.id to match its claims to. Add it.")
-        for pair in self.tables.two_way or ():
-            self.require("tables.two_way", split_term(pair), self.factors, "factor")
-            if len(split_term(pair)) != 2:
-                raise self.error(f'tables.two_way has "{pair}". Write each pair as "a:b".')
-        for name, model in self.models.items():
-            self.require(f"models.{name}.terms", model.factor_names, self.factors, "factor")
-            if problem := model.trend_problem(model.factor_names, self.factors, self.policies):
-                raise self.error(f"models.{name}.{problem}")
-            for unsuited in model.judgement_problems(model.all_terms, self.factors):
-                raise self.error(f"models.{name}.{unsuited}")
-            if model.coverage:
-                key = f"models.{name}.coverage"
-                self.require(key, [model.coverage], self.coverages, "coverage")
-        for name, coverage in self.coverages.items():
-            self.require(f"coverages.{name}.models", coverage.models, self.models, "model")
-        for name in self.coverages:
-            self._check_coverage(name)
-        scales.check_references(self)
-        costs.check_references(self)
-        self.require("diagnostics.models", self.diagnostics.models or (), self.models, "model")
-        for name, selection in self.selection.items():
-            selection.check_references(self, name)
-        for name, comparison in self.comparisons.items():
-            key, models = f"comparisons.{name}", [m for each in comparison.models for m in each]
-            self.require(f"{key}.models", models, self.models, "model")
-            self.require(
-                f"{key}.coverages", comparison.coverages, self.priced_coverages, "coverage"
-            )
-            self.require(f"{key}.factors", comparison.factors or (), self.factors, "factor")
-        for name, adjustment in self.adjustments.items():
-            if name in self.models:
-                raise self.error(f"adjustments.{name} has the name of a model. Rename one of them.")
-            if self.priced_coverages:
-                key = f"adjustments.{name}.coverages"
-                self.require(key, adjustment.coverages or (), self.priced_coverages, "coverage")
-
     def check_claimants(self, key: str, names: Sequence[str]) -> None:
+        """Refuse a product of models that counts a policy's second claim twice."""
         models = [self.models[name] for name in names]
         if any(m.per == "claimant" for m in models) and any(
             m.response == "frequency" for m in models
@@ -202,20 +186,3 @@ class Spec(ConnectionKeys):
                 f"{key} multiplies a number of claims by a cost per claimant, which counts a "
                 'second claim twice. Use response = "occurrence", or remove `per`.'
             )
-
-    def _check_coverage(self, name: str) -> None:
-        coverage = self.coverages[name]
-        responses = [self.models[model].response for model in coverage.models]
-        if max(sum(r in kind for r in responses) for kind in (_COUNTS, _COSTS)) > 1:
-            raise self.error(
-                f"coverages.{name}.models multiplies {' by '.join(responses)}, which is not a "
-                "pure premium. List one model of claim numbers and one of their cost, or one "
-                "model of the pure premium."
-            )
-        self.check_claimants(f"coverages.{name}.models", coverage.models)
-        for model in coverage.models:
-            if self.rows_of(model) != coverage.model_dump(include=_ROWS):
-                raise self.error(
-                    f'coverages.{name} uses the model "{model}", which is fitted on the claims '
-                    "of another coverage. Give each coverage its own models."
-                )

@@ -4,7 +4,7 @@ import math
 
 from rating_engine.experience import cost_steps
 from rating_engine.experience.dataset import Experience
-from rating_engine.spec.costs import COUNT_RESPONSES
+from rating_engine.spec.models import COUNT_RESPONSES
 from rating_engine.tariff import choices
 from rating_engine.tariff.rates import Rate, RateModel
 from rating_engine.tariff.tariff import Tariff
