@@ -144,7 +144,7 @@ class Columns:
         for column in columns:
             proved = {mark for other in columns if other is not column for mark in other.marks}
             mark = self.source.decimal or self._decimal_mark(column, proved)
-            if mark and not self._is_unsafe(column):
+            if mark and not self._is_unsafe(column, mark):
                 column.reader, column.decimal = "number", mark
                 self._type_numbers(column)
                 if mark == "," and column.forms.keys() & {",", *_TWO_VALUED}:
@@ -190,7 +190,7 @@ class Columns:
         )
         return None
 
-    def _is_unsafe(self, column: Column) -> bool:
+    def _is_unsafe(self, column: Column, mark: str) -> bool:
         keep = f"list the column in {self.section}.text_columns"
         if "rounded" in column.forms:
             self._doubt(
@@ -198,6 +198,15 @@ class Columns:
                 column.forms["rounded"].example,
                 "a long number whose last digits a spreadsheet has dropped. Export the column as "
                 f"text, or {keep} to take it as it is.",
+            )
+        elif mark == "," and column.forms.keys() >= {".", "1.234"}:
+            # The database would read 0.125 with its point, beside 1.000 as a thousand.
+            self._doubt(
+                column,
+                column.forms["."].example,
+                f'with a decimal point, and also "{column.forms["1.234"].example}", which '
+                f'{self.section}.decimal = "," reads in thousands. Correct the values, or {keep} '
+                "if all its points are decimal.",
             )
         elif len(column.currencies) > 1:
             self.raw.reading.doubts[column.name] = lambda: (

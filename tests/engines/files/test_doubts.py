@@ -60,6 +60,13 @@ def test_one_slip_does_not_decide_a_column(opened, rows, other):
         opened(column("8.5", *["12.500"] * rows, other=other)).values("x")
 
 
+def test_a_stated_decimal_comma_does_not_overrule_a_column_of_points(opened):
+    years = column("0.125", "1.000")
+    with pytest.raises(InputError, match=r'line 2.*"0\.125".*"1\.000".*text_columns'):
+        opened(years, "decimal = ','").values("x", "number")
+    assert opened(years, "decimal = ','\ntext_columns = 'x'").values("x", "number") == [0.125, 1]
+
+
 def test_dates_in_both_orders_are_refused(opened):
     with pytest.raises(InputError, match=r'line 4.*"12/31/2024", which is not day first'):
         opened(column("13/01/2024", "14/01/2024", "12/31/2024")).values("x")
