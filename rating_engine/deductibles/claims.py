@@ -84,4 +84,4 @@ def _knots(section: DeductibleSpec) -> set[float]:
     starts = section.amounts or [section.minimum]
     kept = starts if section.kind == "ordinary" else [0.0]
     stops = [amount + section.limit for amount in kept] if section.limit else []
-    return {size / (1 + section.inflation) for size in [*starts, *stops]}
+    return {size / (1 + section.total_inflation) for size in [*starts, *stops]}

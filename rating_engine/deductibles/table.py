@@ -100,14 +100,15 @@ def _row(
     fitted: _Fitted,
     empirical: Empirical | None,
 ) -> Row:
-    terms = Terms(money, spec.limit or np.inf, spec.kind == "franchise").deflated(spec.inflation)
+    terms = Terms(money, spec.limit or np.inf, spec.kind == "franchise")
+    terms = terms.deflated(spec.total_inflation)
     chosen = empirical if empirical and spec.curve == "empirical" else fitted
     return {
         "deductible": deductible,
         "unit": "percent" if spec.percentages else "amount",
         "mean_amount": float(np.average(money, weights=fitted.weights if np.ndim(money) else None)),
         "survival": chosen.share_above(terms.deductible),
-        "expected_payment": chosen.payment(terms) * (1 + spec.inflation),
+        "expected_payment": chosen.payment(terms) * (1 + spec.total_inflation),
         "relativity": _relativity(chosen, terms),
         "fitted_relativity": _relativity(fitted, terms),
         "empirical_relativity": _relativity(empirical, terms) if empirical else None,
@@ -181,7 +182,7 @@ def _fit_warnings(spec: DeductibleSpec, table: Table) -> list[str]:
 def _reach_warnings(spec: DeductibleSpec, table: Table, empirical: Empirical) -> list[str]:
     """Where the table says more than the claims can."""
     warnings = []
-    first, last = (table.rows[at]["mean_amount"] / (1 + spec.inflation) for at in (0, -1))
+    first, last = (table.rows[at]["mean_amount"] / (1 + spec.total_inflation) for at in (0, -1))
     if first < empirical.lowest:
         warnings.append(
             f"no claim below {empirical.lowest:g} was recorded, so lower deductibles rest on the "

@@ -5,20 +5,14 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from rating_engine import limits
-from rating_engine.spec.section import Number, Section, Text
+from rating_engine.spec.section import Number, Section, Text, as_list
 
 Whole = Annotated[int, Field(strict=True, ge=-1_000_000, le=1_000_000)]
 Size = Annotated[float, Field(strict=True, ge=0, le=1e9)]
 Premium = Annotated[float, Field(strict=True, ge=1e-9, le=1e9)]
 Frequency = Annotated[float, Field(strict=True, ge=0, le=20)]
-
-
-def _one_or_many(value: object) -> object:
-    return value if isinstance(value, list) else [value]
-
-
 # One number for all, or one each.
-Sizes = Annotated[list[Size], BeforeValidator(_one_or_many)]
+Sizes = Annotated[list[Size], BeforeValidator(as_list)]
 
 DESIGNED_SCALES = ("bayes", "goal", "flat")
 NEIGHBOUR_KEYS = ("min_step", "max_step", "min_ratio", "max_ratio")

@@ -1,18 +1,18 @@
 """[comparisons.NAME]."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from rating_engine import limits
-from rating_engine.spec.section import Number, Section, Text, Texts
+from rating_engine.spec.section import Number, Section, Seed, Texts, TweediePower, as_list
 
 DEFAULT_FOLDS = 5
 
 
 class ComparisonSpec(Section):
     # Each is one model, or several that multiply to a pure premium.
-    models: list[Texts] = Field(default_factory=list)
+    models: Annotated[list[Texts], BeforeValidator(as_list)] = Field(default_factory=list)
     coverages: Texts = Field(default_factory=list)
     # A share of the policies, or a condition that the test rows meet.
     holdout: Number | str | None = None
@@ -20,20 +20,15 @@ class ComparisonSpec(Section):
     # How many periods the first fit learns from.
     rolling: int | None = Field(default=None, strict=True, ge=1)
     keep_together: Texts | None = Field(default=None, min_length=1)
-    seed: int = Field(default=1, strict=True)
-    factors: list[Text] | None = None
+    seed: Seed = 1
+    factors: Texts | None = None
     rank_by: Literal["deviance", "total_error", "gini"] = "deviance"
-    power: Number = Field(default=1.5, gt=1, lt=2)
+    power: TweediePower = 1.5
     bins: int = Field(default=10, strict=True, ge=2, le=100)
 
     @property
     def is_random(self) -> bool:
         return not (self.rolling or isinstance(self.holdout, str))
-
-    @field_validator("models", mode="before")
-    @classmethod
-    def _one_name_is_a_list(cls, value: object) -> object:
-        return [value] if isinstance(value, str) else value
 
     @field_validator("rolling", mode="before")
     @classmethod

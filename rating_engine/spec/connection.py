@@ -53,7 +53,7 @@ class ConnectionKeys(Section):
     spark: SparkSpec | None = None
     schema_name: str = Field(default="rating", alias="schema")
     wait: Number = Field(default=10, ge=0)
-    threads: int | None = Field(default=None, ge=1, le=4096)
+    threads: int | None = Field(default=None, strict=True, ge=1, le=4096)
     memory_limit: Text | None = None
     spill_folder: Text | None = None
 

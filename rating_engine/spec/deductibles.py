@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from rating_engine import limits
-from rating_engine.spec.section import Number, Section, Text
+from rating_engine.spec.section import Inflation, Number, Section, Text
 
 Amount = Annotated[float, Field(strict=True, ge=0, le=1e15)]
 Percentage = Annotated[float, Field(strict=True, ge=0, le=100)]
@@ -19,7 +19,8 @@ class DeductibleSpec(Section):
     minimum: Amount = 0
     kind: Literal["ordinary", "franchise"] = "ordinary"
     limit: Number | None = Field(default=None, gt=0)
-    inflation: Number = Field(default=0, gt=-1, le=100)
+    # From the claims recorded to those being priced, where other sections give a yearly rate.
+    total_inflation: Inflation = 0
     curve: Literal["lognormal", "gamma", "empirical"] = "lognormal"
     fit: Literal["likelihood", "moments"] = "likelihood"
     formula: Literal["exact", "reina_sans"] = "exact"

@@ -3,13 +3,13 @@
 from pydantic import Field
 
 from rating_engine import limits
-from rating_engine.spec.section import Section, Texts
+from rating_engine.spec.section import Section, Seed, Texts
 
 
 class DiagnosticsSpec(Section):
     models: Texts | None = None
     cells: int = Field(default=100_000, strict=True, ge=1)
     envelope: int = Field(default=0, strict=True, ge=0, le=limits.SIMULATIONS)
-    seed: int = Field(default=1, strict=True, ge=0)
+    seed: Seed = 1
     refit: bool = False
     stability: bool | None = None

@@ -6,13 +6,20 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from rating_engine.spec.files import RequiredSourceSpec
-from rating_engine.spec.section import Number, Section, Text, Texts
+from rating_engine.spec.section import (
+    Confidence,
+    Inflation,
+    LossRatio,
+    Number,
+    Positive,
+    Section,
+    Seed,
+    Text,
+    Texts,
+)
 
 # The column that dated policies gain, and their period unless the spec names another.
 CALENDAR_PERIOD = "calendar_period"
-
-Positive = Annotated[float, Field(strict=True, gt=0)]
-Fraction = Annotated[float, Field(strict=True, gt=0, lt=1)]
 
 
 def _as_date(value: object) -> dt.date:
@@ -85,7 +92,7 @@ class CostLevelSpec(Section):
     """From the cost recorded to the cost modelled."""
 
     development: dict[str, Positive] = Field(default_factory=dict)
-    inflation: Number | None = Field(default=None, gt=-1, le=100)
+    inflation: Inflation | None = None
     index: dict[str, Positive] = Field(default_factory=dict)
     inflate_to: Annotated[Text, BeforeValidator(_date_as_text)] | None = None
     cap: Positive | None = None
@@ -129,8 +136,8 @@ class CostsSpec(CostLevelSpec):
 
 
 class TablesSpec(Section):
-    two_way: list[Text] | None = None
-    confidence: Number = Field(default=0.95, gt=0, lt=1)
+    two_way: Texts | None = None
+    confidence: Confidence = 0.95
 
 
 class IndexSpec(Section):
@@ -140,12 +147,12 @@ class IndexSpec(Section):
 
 
 class SampleSpec(Section):
-    precision: Fraction = 0.05
-    confidence: Fraction = 0.95
+    precision: Number = Field(default=0.05, gt=0, lt=1)
+    confidence: Confidence = 0.95
     measure: Literal["frequency", "pure_premium"] | None = None
     size: int | None = Field(default=None, ge=1, strict=True)
     strata: Texts = Field(default_factory=list)
-    seed: int = Field(default=1, strict=True)
+    seed: Seed = 1
     fit: bool = False
 
     @model_validator(mode="after")
@@ -156,7 +163,7 @@ class SampleSpec(Section):
 
 
 class IndicationSpec(Section):
-    target_loss_ratio: Number = Field(gt=0, le=5)
+    target_loss_ratio: LossRatio
     premium: Text | None = None
     version: int | None = Field(default=None, ge=1, strict=True)
 

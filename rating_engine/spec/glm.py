@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from rating_engine.spec.section import Number, Section
+from rating_engine.spec.section import Section, TweediePower
 
 FamilyName = Literal[
     "poisson",
@@ -24,5 +24,5 @@ LinkName = Literal["log", "identity", "logit", "probit", "inverse", "inverse_squ
 class GlmKeys(Section):
     family: FamilyName | None = None
     link: LinkName | None = None
-    power: Number | None = Field(default=None, gt=1, lt=2)
-    max_iterations: int | None = Field(default=None, ge=1, le=100_000)
+    power: TweediePower | None = None
+    max_iterations: int | None = Field(default=None, strict=True, ge=1, le=100_000)

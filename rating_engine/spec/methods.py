@@ -8,7 +8,7 @@ from pydantic import Field
 from rating_engine.errors import listed
 from rating_engine.spec.glm import GlmKeys
 from rating_engine.spec.judgement import JudgementKeys
-from rating_engine.spec.section import Number, Section, Texts
+from rating_engine.spec.section import Number, Section, Text, Texts
 
 Method = Literal["glm", "cell_mean", "one_way", "additive", "bailey", "regression"]
 Sign = Literal["+", "-"]
@@ -21,7 +21,7 @@ class CellMeanKeys(Section):
 
 
 class OneWayKeys(Section):
-    balance_on: str | None = None
+    balance_on: Text | None = None
 
 
 class BaileyKeys(Section):

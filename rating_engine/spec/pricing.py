@@ -1,6 +1,6 @@
 """[coverages.NAME], [adjustments.NAME], [pricing], [book] and [rerate]."""
 
-from typing import Annotated, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
@@ -8,9 +8,7 @@ from rating_engine.spec.bonus_malus import CoverageBonusMalusSpec
 from rating_engine.spec.deductibles import CoverageDeductibleSpec
 from rating_engine.spec.factors import LevelsSpec
 from rating_engine.spec.files import SourceSpec
-from rating_engine.spec.section import Number, Section, Share, Text, Texts
-
-Multiplier = Annotated[float, Field(strict=True, gt=0)]
+from rating_engine.spec.section import LossRatio, Number, Positive, Section, Share, Text, Texts
 
 # The keys that give a coverage policies or claims of its own.
 ROW_KEYS = ("holds", "claims", "claim_count", "claim_amount")
@@ -51,8 +49,8 @@ class CoverageSpec(Section):
 class AdjustmentSpec(LevelsSpec):
     """A table of discounts and surcharges."""
 
-    rates: dict[str, Multiplier] | list[Multiplier]
-    otherwise: Multiplier | None = None
+    rates: dict[str, Positive] | list[Positive]
+    otherwise: Positive | None = None
     coverages: Texts | None = None
 
     @model_validator(mode="after")
@@ -66,13 +64,19 @@ class AdjustmentSpec(LevelsSpec):
             raise ValueError("covers every number, so `otherwise` would never apply. Remove it")
         return self
 
+    @model_validator(mode="after")
+    def _some_coverage(self) -> Self:
+        if self.coverages == []:
+            raise ValueError("lists no coverage. Name some, or remove `coverages` to mean all")
+        return self
+
 
 class PricingSpec(Section):
     round_to: Number = Field(default=0.01, ge=0.0001, le=1_000_000)
     max_rise: Number | None = Field(default=None, ge=0)
     max_fall: Share | None = None
     target_total: Number | None = Field(default=None, gt=0)
-    target_loss_ratio: Number | None = Field(default=None, gt=0, le=5)
+    target_loss_ratio: LossRatio | None = None
     refer: dict[str, Text] = Field(default_factory=dict)
 
     @property
@@ -109,6 +113,8 @@ class BookSpec(SourceSpec):
     def _one_term(self) -> Self:
         if self.end and not self.start:
             raise ValueError("has an end but no start. Add start")
+        if self.end_is_covered and not self.end:
+            raise ValueError("has end_is_covered but no end. Add end")
         if self.end and self.term:
             raise ValueError("has both end and term. Keep one")
         return self
@@ -116,5 +122,5 @@ class BookSpec(SourceSpec):
 
 class RerateSpec(Section):
     max_unpriced: Number = Field(default=0.01, ge=0, le=1)
-    keep: int = Field(default=0, ge=0, le=1000)
+    keep: int = Field(default=0, strict=True, ge=0, le=1000)
     snapshot: Text | None = None

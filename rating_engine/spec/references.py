@@ -174,8 +174,9 @@ def _check_costs(spec: Spec) -> None:
                 "experience. Move its keys to [costs], or give the coverage its own `claims`."
             )
     for name, table in spec.deductibles.items():
-        if table.inflation and not table.mean:
-            _refuse_twice(spec, f"deductibles.{name}.inflation", spec.coverage_of_deductible(name))
+        if table.total_inflation and not table.mean:
+            key = f"deductibles.{name}.total_inflation"
+            _refuse_twice(spec, key, spec.coverage_of_deductible(name))
     for name, model in spec.models.items():
         # A trend term fitted to inflated claims finds only what is left, so it may stay.
         if model.inflation and model.response not in COUNT_RESPONSES:

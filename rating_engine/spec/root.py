@@ -134,7 +134,7 @@ class Spec(ConnectionKeys):
 
     def model_fingerprint(self, name: str) -> str:
         """A digest of every key that can change a model's fit."""
-        return self._fingerprint(
+        keys = self._keys(
             policies=True,
             claims=True,
             costs=True,
@@ -145,6 +145,8 @@ class Spec(ConnectionKeys):
                 other: set(ROW_KEYS) for other in self.coverages if self.own_coverage(other)
             },
         )
+        # A coverage claims a model by listing it, which none of those keys shows.
+        return _digest({**keys, "fitted_on": self.coverage_of(name)})
 
     @property
     def tariff_fingerprint(self) -> str:
@@ -154,17 +156,25 @@ class Spec(ConnectionKeys):
             "sample": self._is_fitted_on_a_sample,
             "book": self.book.pricing_keys(self.pricing),
         }
-        return self._fingerprint(**whole | partly)
+        return _digest(self._keys(**whole | partly))
 
     @property
     def _is_fitted_on_a_sample(self) -> bool:
         return bool(self.sample and self.sample.fit)
 
-    def _fingerprint(self, **sections: Any) -> str:
+    def _keys(self, **sections: Any) -> dict[str, Any]:
         """Each section is True for all its keys, False for none, or the keys to take."""
         include = {name: keys for name, keys in sections.items() if keys is not False}
-        content = self.model_dump(mode="json", include=include, exclude_defaults=True)
-        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+        return self.model_dump(mode="json", include=include, exclude_defaults=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _terms_end_alike(cls, sections: Any) -> Any:
+        """Unless the book says otherwise, its end dates mean what those of [policies] do."""
+        match sections:
+            case {"policies": {"end_is_covered": is_covered}, "book": {"end": _} as book}:
+                return {**sections, "book": {"end_is_covered": is_covered, **book}}
+        return sections
 
     @model_validator(mode="after")
     def _plain_factor_names(self) -> Self:
@@ -186,3 +196,7 @@ class Spec(ConnectionKeys):
                 f"{key} multiplies a number of claims by a cost per claimant, which counts a "
                 'second claim twice. Use response = "occurrence", or remove `per`.'
             )
+
+
+def _digest(keys: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(keys, sort_keys=True).encode()).hexdigest()[:16]

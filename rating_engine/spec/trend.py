@@ -3,17 +3,17 @@
 from collections.abc import Collection, Mapping
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from rating_engine.errors import suggest
 from rating_engine.spec.experience import PoliciesSpec
 from rating_engine.spec.factors import FactorSpec
-from rating_engine.spec.section import Number, Section, Text
+from rating_engine.spec.section import Inflation, Number, Section, Text
 
 
 class TrendKeys(Section):
     trend: Text | None = None
-    inflation: Number | None = Field(default=None, gt=-1, le=100)
+    inflation: Inflation | None = None
     trend_to: Number | None = None
 
     @property

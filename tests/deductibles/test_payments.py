@@ -44,7 +44,7 @@ def test_closed_forms_agree_with_integration(curve, reference, kind, limit, dedu
         integrate.quad(lambda x: paid(x) * reference.pdf(x), low, high, epsrel=1e-10)[0]
         for low, high in [(start, kink), (kink, 1e5), (1e5, 1e7), (1e7, 1e9)]
     )
-    table = {"amounts": [deductible], "kind": kind, "limit": limit, "inflation": inflation}
+    table = {"amounts": [deductible], "kind": kind, "limit": limit, "total_inflation": inflation}
     table |= {"curve": type(curve).__name__.lower(), "mean": reference.mean()}
     (row,) = given_table(DeductibleSpec(std_dev=reference.std(), **table)).rows
     assert row["expected_payment"] == pytest.approx(expected, rel=1e-7)
@@ -69,7 +69,7 @@ def test_far_tails_keep_their_digits(curve, reference, survival):
     kind=st.sampled_from(["ordinary", "franchise"]),
     variation=st.floats(0.05, 10),
     limit=st.none() | st.floats(1, 1e6),
-    inflation=st.floats(-0.5, 1),
+    total_inflation=st.floats(-0.5, 1),
     amounts=st.lists(st.integers(0, 10**7), min_size=2, max_size=8, unique=True),
 )
 def test_relativities_fall_as_the_deductible_rises(variation, **keys):

@@ -188,7 +188,10 @@ INFLATED = "inflation = 0.1\ninflate_to = 2024\n"
             INFLATED + '[models.x]\nresponse = "severity"\ninflation = 0.1',
             "models.x.inflation.*twice",
         ),
-        (INFLATED + "[deductibles.x]\namounts = [1]\ninflation = 0.1", "deductibles.x.*twice"),
+        (
+            INFLATED + "[deductibles.x]\namounts = [1]\ntotal_inflation = 0.1",
+            "deductibles.x.*twice",
+        ),
         ('inflation = 0.1\ninflate_to = "soon"', 'inflate_to is "soon"'),
         ("index = { 2022 = 1, 2024 = 2 }\ninflate_to = 2024", 'no value for "2023"'),
         ("development = { 2022 = 1.1 }", 'no factor for "2023"'),
