@@ -14,6 +14,7 @@ from rating_engine.spec import Spec
 from rating_engine.tariff import draft, versions
 from rating_engine.tariff.book import Book, open_book
 from rating_engine.tariff.pricer import Pricer
+from rating_engine.tariff.rates import ABOVE_LOWER
 from rating_engine.tariff.tariff import Term
 
 CHARGED = "charged"
@@ -32,8 +33,9 @@ def measure(job: Job, version: int | str | None, against: int | str | None) -> R
     job.step("Pricing the book both ways")
     proposed = Pricer(tariff, book.source, number)
     source = proposed.source
-    factors = list({part.factor.name: part.factor for part in proposed.factors}.values())
-    factors = [_banded(source, factor) for factor in factors]
+    named = {part.factor.name: part.factor for part in proposed.factors}
+    slopes = {name + ABOVE_LOWER for name in named}
+    factors = [_banded(source, factor) for name, factor in named.items() if name not in slopes]
     keep = {**book.keys, **{f"factor_{i}": _code(source, f) for i, f in enumerate(factors)}}
     baseline, rows = _with_baseline(job, book, proposed, keep, against)
     priced = proposed.over(rows, [*keep, "current_premium"])

@@ -9,6 +9,8 @@ from statistics import NormalDist
 from rating_engine.experience.factors import Factor
 
 LINKS = ("log", "identity", "logit", "probit", "inverse", "inverse_square")
+# How the name of the factor that carries a smooth curve's slopes ends.
+ABOVE_LOWER = " above lower"
 
 
 @dataclass(frozen=True)

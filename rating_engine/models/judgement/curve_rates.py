@@ -10,7 +10,7 @@ from rating_engine.experience.factors import Factor, band_labels, number_text
 from rating_engine.models.cells import Vector
 from rating_engine.models.judgement.curves import Curve
 from rating_engine.spec.models import Term
-from rating_engine.tariff.rates import Rate, RateTerm
+from rating_engine.tariff.rates import ABOVE_LOWER, Rate, RateTerm
 
 
 def banded(factor: Factor, curve: Curve, base: int) -> Factor:
@@ -54,7 +54,7 @@ def past_edge(factor: Factor, curve: Curve, source: Source) -> Factor:
         number = np.array([float(factor.missing)]).clip(curve.points[0], curve.points[-1])
         missing = number_text((number - curve.points[curve.place(number)])[0])
     expr = str(fragment("judgement.past_point", value, curve.points.tolist()))
-    return Factor(f"{factor.name} above lower", expr, "numeric", missing=missing)
+    return Factor(factor.name + ABOVE_LOWER, expr, "numeric", missing=missing)
 
 
 def slope_term(bands: Factor, past: Factor, curve: Curve, heights: Sequence[Rate]) -> RateTerm:

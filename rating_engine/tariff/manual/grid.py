@@ -16,9 +16,8 @@ from rating_engine.engines.sql import fragment, literal, quoted, subquery
 from rating_engine.errors import InputError, listed, suggest
 from rating_engine.experience.factors import Factor, as_number, number_text
 from rating_engine.job import Job
-from rating_engine.tariff.manual.layout import ABOVE_LOWER
 from rating_engine.tariff.pricer import Pricer
-from rating_engine.tariff.rates import RateModel
+from rating_engine.tariff.rates import ABOVE_LOWER, RateModel
 from rating_engine.tariff.tariff import Tariff, Term
 
 _SUM_INSURED = "sum_insured"

@@ -12,7 +12,8 @@ from rating_engine.errors import InputError, listed
 from rating_engine.job import Job
 from rating_engine.tariff import draft, validating
 from rating_engine.tariff.book import has_book
-from rating_engine.tariff.manual import layout, lines, listing, reading
+from rating_engine.tariff.manual import lines, listing, reading
+from rating_engine.tariff.rates import ABOVE_LOWER
 from rating_engine.tariff.tariff import Tariff
 
 
@@ -65,7 +66,7 @@ def _broken_curves(tariff: Tariff) -> Iterator[str]:
     """A curve's slopes run from the edges that it was fitted with, which its expression holds."""
     for model in tariff.models.values():
         for name, bands in model.factors.items():
-            above = model.factors.get(name + layout.ABOVE_LOWER)
+            above = model.factors.get(name + ABOVE_LOWER)
             if above and (moved := set(bands.edges) - lines.numbers_in(above.expr)):
                 yield (
                     f"in {model.name}, {name} is a smooth curve with no edge at {min(moved):g}. "

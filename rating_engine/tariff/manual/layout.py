@@ -56,8 +56,6 @@ FACTOR = {
 }
 USED_BY = "Used by"
 LEVEL, FROM, BELOW = "Level", "From", "Below"
-# How the name of the factor that carries a smooth curve's slopes ends.
-ABOVE_LOWER = " above lower"
 PER_UNIT = "per unit"
 MEMBERS = ("Value", "Belongs to level")
 

@@ -58,6 +58,9 @@ def test_a_curve_between_points_is_priced_as_it_was_fitted_and_as_the_table_read
     read *= rates(motor, "area").relativity[rows.area].to_numpy()
     np.testing.assert_allclose(priced, read * rates(motor, "intercept").relativity.item())
 
+    motor.impact(against="draft")
+    assert set(motor.view("impact_by_level").factor) == {"power", "area"}
+
 
 def test_a_curve_is_flat_beyond_its_ends_and_has_no_price_without_a_number(tmp_path):
     motor = fitted(tmp_path, 'terms = ["power"]\nsmooth = ["power"]', "severity")
