@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from rating_engine.experience.dataset import Experience
+from rating_engine.spec import Spec
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.tariff import Coverage, Tariff
 
@@ -37,7 +38,21 @@ def check(experience: Experience, tariff: Tariff) -> list[str]:
             warnings.append(
                 f"The coverage {name} predicts a cost of {row['predicted_cost']:,.0f} for the "
                 f"experience, whose actual cost is {row['actual_cost']:,.0f} "
-                f"({row['ratio'] - 1:+.1%}). Look for claims with no cost, and for large losses."
+                f"({row['ratio'] - 1:+.1%}). {_advice(spec, coverage)}"
             )
     experience.job.warehouse.replace("_balance", rows)
     return warnings
+
+
+def _advice(spec: Spec, coverage: Coverage) -> str:
+    held = [
+        f'models.{name}.control prices {factor} at "{level}"'
+        for name in coverage.models
+        if name in spec.models
+        for factor, level in spec.models[name].control.items()
+        if level is not None
+    ]
+    causes = "for claims with no cost, and for large losses."
+    if held:
+        return f"{' and '.join(held)}, which moves the total. If that is not all, look {causes}"
+    return f"Look {causes}"

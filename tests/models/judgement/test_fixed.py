@@ -135,3 +135,9 @@ def test_a_year_left_out_of_the_fit_is_still_priced_when_it_is_a_control(tmp_pat
     motor = fitted(tmp_path, 'terms = ["year", "area"]\ncontrol = "year"\nwhere = "year < 2022"')
     assert np.isfinite(predictions(motor)).all()
     assert not motor.view("warnings").message.str.contains("not priced").any()
+
+
+def test_the_balance_names_a_control_that_moves_the_total(tmp_path):
+    motor = fitted(tmp_path, 'terms = ["year"]\ncontrol.year = 2022', "pure_premium")
+    (warning,) = motor.view("warnings", stage="draft").message
+    assert 'models.m.control prices year at "2022"' in warning
