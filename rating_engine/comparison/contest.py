@@ -8,7 +8,7 @@ from rating_engine.spec import Spec
 from rating_engine.spec.comparisons import ComparisonSpec
 
 # The response of a severity that is per claimant, which is not that of one per claim.
-CLAIMANT_COST = "cost_per_claimant"
+_CLAIMANT_COST = "cost_per_claimant"
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def by_response(spec: Spec) -> list[Contest]:
 
 
 def _response(spec: Spec, name: str) -> str:
-    return CLAIMANT_COST if spec.models[name].per == "claimant" else spec.models[name].response
+    return _CLAIMANT_COST if spec.models[name].per == "claimant" else spec.models[name].response
 
 
 def _contest(spec: Spec, name: str, section: ComparisonSpec) -> Contest:

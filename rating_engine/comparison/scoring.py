@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from rating_engine.comparison import splits
-from rating_engine.comparison.contest import CLAIMANT_COST, Contest
+from rating_engine.comparison.contest import Contest
 from rating_engine.engines.sql import Sql, render, subquery
 from rating_engine.errors import InputError
 from rating_engine.experience.dataset import Experience
@@ -13,7 +13,7 @@ from rating_engine.models import trend
 from rating_engine.models.fit import Fit
 from rating_engine.models.fitting import fit_model
 from rating_engine.models.observations import Observations
-from rating_engine.spec.models import ModelSpec
+from rating_engine.models.regression.responses import as_response, predicted_rows
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.rates import RateModel
 from rating_engine.tariff.tariff import Coverage, Tariff
@@ -91,14 +91,12 @@ def _priced(
         for each in contest.candidates
     }
     pricer = Pricer(Tariff(rates, coverages), rows.source)
-    per_claimant = contest.response == CLAIMANT_COST
     # No model's `where` applies here: all are tested on the same rows.
-    model = ModelSpec.model_validate(
-        {"response": "pure_premium" if per_claimant else contest.response}
-    )
-    observed = Observations(contest.name, model, rows, contest.coverage).rows(
-        factors, pricer.inputs
-    )
+    first = contest.models[0]
+    observations = Observations(first, contest.spec.models[first], rows, contest.coverage)
+    if contest.response == "pure_premium":
+        observations = as_response(observations, "pure_premium")
+    observed = predicted_rows(observations, factors, pricer.inputs)
     kept = ["period", "weight", "total", *(f"factor_{i}" for i in range(len(factors)))]
     return subquery(
         "comparison/scored",
@@ -107,5 +105,4 @@ def _priced(
         split=split.name,
         factors=len(factors),
         candidates=len(coverages),
-        per_claimant=per_claimant,
     )

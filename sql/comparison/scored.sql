@@ -4,7 +4,7 @@ select
     cast({{ sample }} as varchar) as "sample",
     cast({{ split }} as varchar) as split,
     period,
-    {% if per_claimant %}cast(1 as double){% else %}weight{% endif %} as weight,
+    weight,
     total,
 {% for i in range(factors) %}
     {{ numbered("factor", i) }},
@@ -14,6 +14,3 @@ select
 {% endfor %}
     reason
 from {{ priced }} as priced
-{% if per_claimant %}
-where total > 0
-{% endif %}

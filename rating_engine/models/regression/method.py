@@ -18,6 +18,7 @@ from rating_engine.models.identifying import Structure
 from rating_engine.models.observations import Observations
 from rating_engine.models.regression import columns, least_squares, moments
 from rating_engine.models.regression.moments import FREQUENCY, Sample
+from rating_engine.models.regression.responses import as_response
 from rating_engine.spec.models import Term
 from rating_engine.tariff.rates import RateModel
 
@@ -106,7 +107,7 @@ def _mean_frequencies(observations: Observations, structure: Structure) -> dict[
     if not names:
         return {}
     factors = observations.experience.factors(names)
-    cells = moments.as_response(observations, "frequency").cells(factors, {})
+    cells = as_response(observations, "frequency").cells(factors, {})
     scores = {}
     for name in names:
         pools = columns.pools(structure, name)
@@ -167,7 +168,7 @@ def _at_predicted_frequency(
     equation: Equation, cost: tabulating.Estimates, factors: Sequence[Factor]
 ) -> tabulating.Estimates:
     """With frequency = x'γ, the cost x'β + b × frequency is x'(β + bγ): one rate table."""
-    rows = moments.sample(moments.as_response(equation.rows.observations, "frequency"), factors)
+    rows = moments.sample(as_response(equation.rows.observations, "frequency"), factors)
     centres = equation.moments.about.variables
     about = replace(moments.means(rows), variables=centres)
     found = moments.moments(rows, about, equation.moments.products[:-1])

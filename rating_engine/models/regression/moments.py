@@ -6,7 +6,7 @@ cells' indicators for the columns of the product m_a, then X'WX = Î£ X_a' diag(Î
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -16,16 +16,11 @@ from rating_engine.experience.factors import Factor
 from rating_engine.models.cells import Cells, Vector
 from rating_engine.models.design import Layout
 from rating_engine.models.observations import Observations
+from rating_engine.models.regression.responses import predicted_rows
 from rating_engine.spec.models import Term
 
 # A policy's own claims per year, as a regressor of their cost.
 FREQUENCY = Factor("(frequency)", "", "numeric")
-
-
-def as_response(observations: Observations, response: str) -> Observations:
-    """The same policies, observed for something else."""
-    model = observations.model.model_copy(update={"response": response, "per": "claim"})
-    return replace(observations, model=model)
 
 
 @dataclass(frozen=True)
@@ -47,14 +42,8 @@ def sample(observations: Observations, factors: Sequence[Factor]) -> Sample:
         columns[FREQUENCY.name] = quoted("frequency")
         keys = {f"policy_{i}": key for i, key in enumerate(experience.policy_rows.keys)}
         extra = {"policy_claims": count} if count else keys
-    per_claimant = model.per == "claimant"
-    source = as_response(observations, "pure_premium") if per_claimant else observations
-    rows = subquery(
-        "regression/rows",
-        rows=source.rows(declared, extra),
-        model=model,
-        frequency=list(extra),
-    )
+    observed = predicted_rows(observations, declared, extra)
+    rows = subquery("regression/rows", rows=observed, model=model, frequency=list(extra))
     return Sample(observations, rows, columns, [f.name for f in factors if not f.is_numeric])
 
 

@@ -8,6 +8,7 @@ import statsmodels.formula.api as smf
 from scipy import stats
 
 from rating_engine.errors import InputError
+from tests.models.methods import model
 from tests.support import SPEC, project, synthetic_policies
 
 DATED = SPEC.replace('id = "id"', 'id = "id"\nperiod = "year"') + "[factors.year]\n[factors.shop]\n"
@@ -97,3 +98,12 @@ def test_diagnostics_follow_the_spec_and_change_no_rate(tmp_path):
     assert set(motor.view("actual_expected").model) == {"severity"}
     with pytest.raises(InputError, match='Did you mean "severity"'):
         project(tmp_path, SPEC + "[diagnostics]\nmodels = ['severty']")
+
+
+def test_a_cost_per_claimant_is_expected_once_of_each_claimant(tmp_path, book):
+    spec = SPEC.split("[models")[0] + model("cost", "regression", "severity", ["area"])
+    motor = project(tmp_path, spec + "per = 'claimant'", policies=book)
+    motor.fit()
+    areas = motor.view("actual_expected", factor="area")
+    assert areas.weight.sum() == (book.cost > 0).sum() < book.claims.sum()
+    assert areas.ratio.tolist() == pytest.approx([1] * 3)
