@@ -6,7 +6,8 @@ from rating_engine import limits
 from rating_engine.comparison.contest import Contest
 from rating_engine.engines.sql import Sql, fragment, quoted
 from rating_engine.experience.dataset import Experience
-from rating_engine.experience.factors import as_number, natural_order
+from rating_engine.experience.factors import as_number
+from rating_engine.experience.periods import periods_in
 from rating_engine.spec.comparisons import DEFAULT_FOLDS
 
 # A policy draws four hexadecimal digits.
@@ -68,17 +69,14 @@ def periods(experience: Experience, contest: Contest) -> list[str]:
     """In order of time."""
     if not experience.policy_rows.columns["period"]:
         raise contest.error("rolls through periods, and there are none. Add policies.period.")
-    rows = experience.engine.rows(
-        "comparison/periods",
-        policies=experience.policies((), contest.coverage, costs=False),
-        most=limits.COMPARED_PERIODS + 1,
-    )
-    if len(rows) > limits.COMPARED_PERIODS:
+    policies = experience.policies((), contest.coverage, costs=False)
+    found = periods_in(experience.engine, policies, limits.COMPARED_PERIODS + 1)
+    if len(found) > limits.COMPARED_PERIODS:
         raise contest.error(
             f"would go through more than {limits.COMPARED_PERIODS} periods. Make policies.period a "
             "year or a quarter."
         )
-    return sorted((row["period"] for row in rows), key=natural_order)
+    return found
 
 
 def in_periods(experience: Experience, chosen: list[str]) -> Sql:

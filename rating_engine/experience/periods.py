@@ -1,11 +1,19 @@
-"""Where a period lies in time, from its name."""
+"""The periods of some rows, and where each lies in time by its name."""
 
 import calendar
 import datetime as dt
 import re
 from collections.abc import Mapping
 
-from rating_engine.experience.factors import level_key
+from rating_engine.engines.base import Engine
+from rating_engine.engines.sql import Sql
+from rating_engine.experience.factors import level_key, natural_order
+
+
+def periods_in(engine: Engine, rows: Sql, most: int) -> list[str]:
+    """In order, and no more than `most` of them."""
+    found = engine.rows("experience/periods", policies=rows, is_dated=False, most=most)
+    return sorted((row["period"] for row in found if row["period"]), key=natural_order)
 
 
 def midpoint(period: str) -> float | None:

@@ -11,12 +11,13 @@ from rating_engine.engines.base import Row
 from rating_engine.engines.sql import fragment
 from rating_engine.errors import InputError, listed
 from rating_engine.experience.dataset import Experience
-from rating_engine.experience.factors import natural_order
+from rating_engine.experience.periods import periods_in
 from rating_engine.models.fit import Fit
 from rating_engine.models.observations import Observations
+from rating_engine.spec.models import ModelSpec
 from rating_engine.tariff.rates import Rate, RateModel
 
-Fitter = Callable[[Experience, str], Fit]
+Fitter = Callable[[Experience, str, ModelSpec], Fit]
 
 # Unless it is asked for, the refitting stops at this many rows, or parameters, times periods.
 _UNASKED_ROWS = 5_000_000
@@ -27,20 +28,13 @@ def stability(observations: Observations, fit: Fit, fitter: Fitter) -> tuple[lis
     """Rows of the view `stability`. There are warnings only for a user who asked for it."""
     experience = observations.experience
     asked, column = experience.spec.diagnostics.stability, experience.policy_rows.columns["period"]
-    if asked is False or not (column or asked):
+    most = limits.PERIODS if asked else _affordable_periods(fit)
+    if asked is False or most < 2 or not (column or asked):
         return [], []
-    found = experience.engine.rows(
-        "diagnostics/periods", rows=observations.rows(()), most=limits.PERIODS + 1
-    )
-    periods = sorted((row["period"] for row in found if row["period"]), key=natural_order)
-    if not 2 <= len(periods) <= limits.PERIODS:
+    periods = periods_in(experience.engine, observations.rows(()), most + 1)
+    if not 2 <= len(periods) <= most:
         advice = f"stability needs 2 to {limits.PERIODS} periods. Check policies.period."
         return [], [advice] if asked else []
-    if not asked and (
-        len(periods) * (fit.summary.get("observations") or 0) > _UNASKED_ROWS
-        or len(periods) * (fit.summary.get("parameters") or 0) > _UNASKED_PARAMETERS
-    ):
-        return [], []
     refits = {}
     for period in periods:
         own = experience.restrict(fragment("rows.equal", column, period), learn_cap=False)
@@ -52,13 +46,21 @@ def stability(observations: Observations, fit: Fit, fitter: Fitter) -> tuple[lis
     return _rows(fit.rates, refits, z), warnings if failed and asked else []
 
 
+def _affordable_periods(fit: Fit) -> int:
+    rows, parameters = (fit.summary.get(key) or 1 for key in ("observations", "parameters"))
+    return min(limits.PERIODS, _UNASKED_ROWS // int(rows), _UNASKED_PARAMETERS // int(parameters))
+
+
 def _refit(experience: Experience, rates: RateModel, fitter: Fitter) -> RateModel | None:
     """From the same base levels. If the period lacks one of them, from its own."""
-    declared = experience.factors(name for name in rates.factors if name in experience.spec.factors)
-    for same in (True, False):
-        factors = [replace(f, base=rates.factors[f.name].base if same else None) for f in declared]
+    model = experience.spec.models[rates.name]
+    # A period may lack the level that a control is priced at. Inflation moves no relativity.
+    model = model.model_copy(update={"control": dict.fromkeys(model.control), "inflation": None})
+    declared = experience.factors(model.factor_names)
+    for bases in ({name: factor.base for name, factor in rates.factors.items()}, {}):
+        factors = [replace(factor, base=bases.get(factor.name)) for factor in declared]
         try:
-            refit = fitter(experience.with_factors(factors), rates.name)
+            refit = fitter(experience.with_factors(factors), rates.name, model)
         except InputError:
             continue
         return refit.rates if refit.summary["converged"] else None

@@ -107,3 +107,12 @@ def test_a_cost_per_claimant_is_expected_once_of_each_claimant(tmp_path, book):
     areas = motor.view("actual_expected", factor="area")
     assert areas.weight.sum() == (book.cost > 0).sum() < book.claims.sum()
     assert areas.ratio.tolist() == pytest.approx([1] * 3)
+
+
+@pytest.mark.parametrize("base", ["", "base = 2024"])
+def test_stability_refits_the_periods_that_a_control_is_not_priced_at(tmp_path, dated, book, base):
+    spec = DATED.replace('"area"]', '"area", "year"]\ncontrol.year = 2024')
+    motor = project(tmp_path, spec.replace("year]", f"year]\n{base}"), policies=book)
+    motor.fit("frequency")
+    ours, plain = (m.view("stability", model="frequency") for m in (motor, dated))
+    assert ours.relativity.tolist() == pytest.approx(plain.relativity.tolist())

@@ -1,2 +1,0 @@
--- One row per period, stopping at `most`.
-select distinct period from {{ policies }} as policies limit {{ most }}

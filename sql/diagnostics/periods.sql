@@ -1,4 +1,0 @@
--- One row per period, stopping at `most`.
-select distinct period
-from {{ rows }} as observations
-limit {{ most }}
