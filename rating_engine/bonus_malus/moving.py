@@ -20,13 +20,14 @@ from rating_engine.bonus_malus.portfolio import Portfolio
 from rating_engine.bonus_malus.rules import Rules
 from rating_engine.engines.base import Row
 from rating_engine.engines.sql import Sql, fragment, quoted, render, subquery
+from rating_engine.experience import check, ids
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import natural_order
 from rating_engine.job import Job
 from rating_engine.tariff import choices
 
 _VIEW, _TABLE = "bonus_malus_classes", "_bonus_malus_classes"
-_OUR_COLUMNS = {"system", "period", "is_latest", "class", "claim_count", "next_class", "reason"}
+_OUR_COLUMNS = ("system", "period", "is_latest", "class", "claim_count", "next_class", "reason")
 
 
 def move_all(job: Job, experience: Experience | None, systems: Mapping[str, Portfolio]) -> None:
@@ -42,11 +43,10 @@ def move_all(job: Job, experience: Experience | None, systems: Mapping[str, Port
         for number, name in enumerate(names)
         for moved in _replay(experience, name, systems[name].rules, f"_moves_{number}")
     ]
-    columns = observed.policy_columns(experience)
+    columns = check.distinct(ids.across_periods(experience), set(_OUR_COLUMNS))
     classes = job.engine.stage(
         _TABLE, render("bonus_malus/classes", steps=steps, keys=len(columns))
     )
-    columns = [f"{name}_" if name.lower() in _OUR_COLUMNS else name for name in columns]
     comments = dict.fromkeys(columns, "The policy's id.")
     job.warehouse.expose(_VIEW, {"classes": _TABLE}, comments, id=columns)
     for name in names:

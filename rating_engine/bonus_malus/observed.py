@@ -6,6 +6,7 @@ from rating_engine.bonus_malus.chain import Floats
 from rating_engine.bonus_malus.rules import BadSystem
 from rating_engine.bonus_malus.structure import Structure, fit_gamma
 from rating_engine.engines.sql import Sql, quoted
+from rating_engine.experience import ids
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import Factor
 from rating_engine.job import Job
@@ -25,17 +26,8 @@ def class_factor(spec: Spec, system: str, column: str, name: str = "class") -> F
     return choices.factor(spec, name, column, [str(n) for n in spec.bonus_malus[system].numbers])
 
 
-def policy_columns(experience: Experience) -> list[str]:
-    """The columns of the id that stay the same from one period to the next."""
-    policies, id_columns = experience.spec.policies, experience.policy_rows.id
-    if not (policies and policies.period):
-        return id_columns
-    period = experience.source.bind(policies.period, "policies.period")
-    return [name for name in id_columns if name not in period.columns] or id_columns
-
-
 def policy_keys(experience: Experience) -> dict[str, Sql]:
-    return {f"id_{i}": quoted(name) for i, name in enumerate(policy_columns(experience))}
+    return {f"id_{i}": quoted(name) for i, name in enumerate(ids.across_periods(experience))}
 
 
 def structure_of(spec: Spec, experience: Experience | None, name: str) -> Structure:

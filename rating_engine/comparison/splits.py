@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from rating_engine import limits
 from rating_engine.comparison.contest import Contest
-from rating_engine.engines.sql import Sql, fragment, quoted
+from rating_engine.engines.sql import Sql, fragment
+from rating_engine.experience import ids
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import as_number
 from rating_engine.experience.periods import periods_in
@@ -54,14 +55,9 @@ def _ticket(experience: Experience, contest: Contest) -> Sql:
     source, key = experience.source, f"{contest.key}.keep_together"
     if together := contest.section.keep_together:
         bound = [source.bind(text, key) for text in together]
-        values = [(each.sql, each.kind) for each in bound]
+        codes = [fragment("values.as_code", each.sql, each.kind) for each in bound]
     else:
-        period = experience.spec.policies and experience.spec.policies.period
-        dating = source.bind(period, "policies.period").columns if period else ()
-        every = experience.policy_rows.id
-        names = [name for name in every if name not in dating] or every
-        values = [(quoted(name), source.columns[name]) for name in names]
-    codes = [fragment("values.as_code", *value) for value in values]
+        codes = ids.as_codes(experience, ids.across_periods(experience))
     return fragment("comparison.ticket", f"split {contest.section.seed}", codes)
 
 

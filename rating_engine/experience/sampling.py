@@ -13,7 +13,7 @@ from rating_engine import limits
 from rating_engine.engines.base import Row
 from rating_engine.engines.sql import Sql, fragment, quoted, subquery
 from rating_engine.errors import listed
-from rating_engine.experience import check
+from rating_engine.experience import check, ids
 from rating_engine.experience.dataset import Experience
 from rating_engine.spec.experience import SampleSpec
 
@@ -52,10 +52,10 @@ def store(experience: Experience) -> None:
     job.keep_warnings("sample", "experience", warnings)
     if sample or "sampled_policies" in job.engine.objects():
         id_columns = experience.policy_rows.id
-        ids = {f"id_{i}": quoted(name) for i, name in enumerate(id_columns)}
+        extra = {f"id_{i}": quoted(name) for i, name in enumerate(id_columns)}
         rows = experience.restrict(sample.condition if sample else Sql("false"), learn_cap=False)
         job.engine.stage(
-            "_sampled", subquery("experience/stored", policies=rows.policies(extra=ids))
+            "_sampled", subquery("experience/stored", policies=rows.policies(extra=extra))
         )
         names = check.distinct(id_columns, {"period", "exposure", "claim_count", "claim_amount"})
         comments = dict.fromkeys(names, "The policy's id.")
@@ -168,7 +168,7 @@ def _draw(experience: Experience, section: SampleSpec) -> Sample:
 def _row_key(experience: Experience) -> list[Sql]:
     """Texts that tell the rows of the experience apart."""
     rows = experience.policy_rows
-    key = [fragment("values.as_code", quoted(name), rows.source.columns[name]) for name in rows.id]
+    key = ids.as_codes(experience, rows.id)
     if rows.is_dated:
         return [*key, fragment("values.as_code", quoted("_from"), "date")]
     return [*key, period] if isinstance(period := rows.columns["period"], Sql) else key

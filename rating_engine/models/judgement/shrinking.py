@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from rating_engine.engines.base import Row
-from rating_engine.engines.sources import fold
-from rating_engine.engines.sql import fragment, quoted
+from rating_engine.engines.sql import fragment
+from rating_engine.experience import ids
 from rating_engine.experience.factors import Factor
 from rating_engine.models.cells import Mask, Vector
 from rating_engine.models.design import Design, Layout
@@ -32,12 +32,7 @@ _STEADYING = 1e-6
 
 def fold_factor(observations: Observations) -> Factor:
     """The fold of a policy, from its id. The period is left out, to keep its years together."""
-    experience = observations.experience
-    source, ids = experience.source, experience.policy_rows.id
-    if period := experience.spec.policies and experience.spec.policies.period:
-        dating = set(map(fold, source.bind(period, "policies.period").columns))
-        ids = [name for name in ids if fold(name) not in dating] or ids
-    codes = [fragment("values.as_code", quoted(name), source.columns[name]) for name in ids]
+    codes = ids.as_codes(observations.experience, ids.across_periods(observations.experience))
     levels = tuple(map(str, range(FOLDS)))
     members = {f"{digest:02x}": levels[digest % FOLDS] for digest in range(256)}
     return Factor(FOLD, fragment("judgement.digest", codes), "categorical", levels, members=members)
