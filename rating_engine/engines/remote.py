@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import shutil
-import tempfile
 from abc import abstractmethod
 from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rating_engine.engines.base import Engine
+from rating_engine.engines.base import Engine, Row
 from rating_engine.engines.duckdb import DuckDB
+from rating_engine.engines.folders import new_folder
 from rating_engine.engines.sql import Sql, render
 
 if TYPE_CHECKING:
@@ -44,11 +44,15 @@ class RemoteEngine(Engine):
 
     @cached_property
     def folder(self) -> Path:
-        """For files on their way in or out. Only this user can read it."""
-        parent = self.spec.resolve(self.spec.spill_folder) if self.spec.spill_folder else None
-        if parent:
-            parent.mkdir(parents=True, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix="rating-engine-", dir=parent))
+        """For files on their way in or out."""
+        return new_folder(self.spec)
+
+    def _own(self, template: str, /, **context: Any) -> list[Row]:
+        """Run one of the templates that are written for this engine alone."""
+        return self.execute(self._native(template, **context))
+
+    def _native(self, template: str, /, **context: Any) -> Sql:
+        return render(f"engines/{self.dialect}/{template}", **context)
 
     @abstractmethod
     def load(self, name: str, query: Sql) -> Sql:

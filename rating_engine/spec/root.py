@@ -1,5 +1,6 @@
 """The whole spec, and what follows from several of its sections together."""
 
+import glob
 import hashlib
 import json
 from collections.abc import Collection, Iterable, Sequence
@@ -76,6 +77,15 @@ class Spec(ConnectionKeys):
     def resolve(self, path: str) -> Path:
         """A path as the spec wrote it, made absolute."""
         return self._path.parent / Path(path).expanduser()
+
+    def matches(self, pattern: str) -> list[Path]:
+        """What a path or a pattern names, in order. A path wins, since a name may hold a `[`."""
+        if (path := self.resolve(pattern)).exists():
+            return [path]
+        folder = self._path.parent
+        found = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)
+        # Excel keeps a ~$ file beside each open workbook.
+        return [folder / name for name in sorted(found) if not Path(name).name.startswith("~$")]
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self._path.name}: {message}")

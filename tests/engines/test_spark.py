@@ -3,6 +3,7 @@
 import json
 
 import duckdb
+import pandas as pd
 import pytest
 
 from rating_engine import Project
@@ -81,6 +82,18 @@ def test_rows_with_no_id_are_numbered_in_the_order_of_the_files(places):
     write_parquet(path.with_name("p2.parquet"), book[20:])
     (motor := Project(path)).check()
     assert motor.view("experience").sort_values("row_id").exposure.tolist() == list(book.exposure)
+
+
+def test_timestamps_in_nanoseconds_are_sent_or_explained(places, expected):
+    path = places.write("spark", SPEC.replace("policies.parquet", "book/*.parquet"))
+    (folder := path.with_name("book")).mkdir()
+    book = synthetic_policies(POLICIES).assign(sold=pd.Timestamp(DAY).as_unit("ns"))
+    book.to_parquet(folder / "a.parquet")
+    (motor := Project(path)).fit()
+    assert_same_rows(expected, motor.view("draft_premiums"), "draft_premiums")
+    for old, new in (("book/*.parquet", "book"), ("book", folder.as_uri())):
+        with pytest.raises(InputError, match=r"in nanoseconds.*coerce_timestamps"):
+            edit(path, f'"{old}"', f'"{new}"').check()
 
 
 def test_spark_connect_is_sent_a_csv_file(places, spark, expected):

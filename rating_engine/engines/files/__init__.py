@@ -67,18 +67,12 @@ def read(engine: DuckDB, name: str, source: SourceSpec) -> Sql:
 
 def _paths(spec: Spec, name: str, file: str) -> list[Path]:
     path = spec.resolve(file)
-    if path.is_file():
-        return [path]
     if path.is_dir():
         raise spec.error(
             f'{name}.file is the folder "{file}". Name a file, or several as '
             f'"{Path(file) / "*.csv"}".'
         )
-    folder = spec.path.parent
-    found = glob.glob(str(Path(file).expanduser()), root_dir=folder, recursive=True)
-    # Excel keeps a ~$ file beside each open workbook.
-    paths = [folder / match for match in sorted(found) if not Path(match).name.startswith("~$")]
-    if paths := [match for match in paths if match.is_file()]:
+    if paths := [match for match in spec.matches(file) if match.is_file()]:
         return paths
     raise spec.error(
         f'{name}.file is "{file}", and there is no such file in {path.parent}. '

@@ -11,13 +11,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from rating_engine import limits
 from rating_engine.engines.base import Row
 from rating_engine.engines.files import cells, dates, layout, numbers
 from rating_engine.engines.files.text import Record, TextFile
+from rating_engine.engines.folders import NEEDS_ROOM, new_folder
 from rating_engine.engines.reading import Reading
 from rating_engine.engines.sources import fold
 from rating_engine.engines.sql import Sql, quoted, render
@@ -182,18 +182,16 @@ class RawTable:
 
     @contextmanager
     def _spare_file(self) -> Iterator[Path]:
-        spec = self.engine.spec
-        folder = spec.resolve(spec.spill_folder) if spec.spill_folder else None
+        folder = new_folder(self.engine.spec)
         try:
-            if folder:
-                folder.mkdir(parents=True, exist_ok=True)
-            with TemporaryDirectory(prefix="rating-engine-", dir=folder) as spare:
-                yield Path(spare) / "rows.csv"
+            yield folder / "rows.csv"
         except OSError as error:
             raise RatingError(
-                f"Could not write a working copy of {self.source.file}: {error.strerror}. Free "
-                "some disk space, or set `spill_folder` to a folder that has some."
+                f"Could not write a working copy of {self.source.file}: {error.strerror}. "
+                + NEEDS_ROOM
             ) from None
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
 
     def _direct(self, file: TextFile, head: layout.Head, copy: Path) -> dict[str, Any] | None:
         """How DuckDB can read the rows by itself, if they are regular enough for it."""
@@ -215,12 +213,8 @@ class RawTable:
         if not self.engine.accepts("files/scan", query=query):
             return None
         # The two parsers must agree on where the rows start.
-        for first in self.engine.rows("files/first_row", query=query):
-            if [cells.tidy(cell or "") for cell in first.values()] == head.sample[0].cells[
-                : head.width
-            ]:
-                return options
-        return None
+        first = [_tidied(row) for row in self.engine.rows("files/first_row", query=query)]
+        return options if first == [head.sample[0].cells[: head.width]] else None
 
     def _rewrite(self, part: _Part, copy: Path) -> list[Record]:
         """Write the rows as regular CSV. Returns those that are too short, unless a footer."""
@@ -268,7 +262,7 @@ class RawTable:
         footer: list[list[str]] = []
         for found in last:
             position = found.pop("position")
-            row = [cells.tidy(cell or "") for cell in found.values()]
+            row = _tidied(found)
             if stated is None and not self._is_footer(part, row, position):
                 break
             self.rows("delete_from", table=part.table, position=position)
@@ -296,3 +290,7 @@ class RawTable:
                 f"{self.section}.footer_rows to the number of rows to leave out, or to 0."
             )
         return verdict
+
+
+def _tidied(row: Row) -> list[str]:
+    return [cells.tidy(cell or "") for cell in row.values()]

@@ -51,7 +51,7 @@ class TextFile:
         self.path, self.label, self._section = path, path.name, section
         # A word of the file, if its encoding had to be guessed.
         self.guessed_from: str | None = None
-        self.compressed = False
+        self.compressed = False  # until the first bytes have been read as they are
         self.compressed = self._start(2) == b"\x1f\x8b"
         self.encoding = self._encoding(encoding)
         with self.open() as file:

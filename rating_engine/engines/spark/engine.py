@@ -8,7 +8,6 @@ the queries that are still reading them.
 
 from __future__ import annotations
 
-import glob
 import hashlib
 import json
 import logging
@@ -16,17 +15,14 @@ import re
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import sqlglot
-from sqlglot import exp
-
 from rating_engine.engines.base import Engine, Row
 from rating_engine.engines.remote import RemoteEngine, every_row
 from rating_engine.engines.spark import session
+from rating_engine.engines.spark.registry import Entry, Registry
 from rating_engine.engines.sql import Sql, literal, quoted, render
 from rating_engine.engines.warehouse import Warehouse, view_comments
 from rating_engine.errors import QueryError, RatingError, listed
@@ -40,7 +36,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("rating_engine")
 
-_REGISTRY = "_spark_objects"
 _COPIED_VIEWS = ("rate_table", "draft_rate_table")
 # A folder that starts with an underscore is hidden from Spark.
 _LOCATION = re.compile(r"staged_\w+_[0-9a-f]{12}")
@@ -53,18 +48,6 @@ _SENT_AS = [
     (r"TIMESTAMP_.*", "timestamp"),
     (r"UUID|TIME|TIME WITH.*|INTERVAL|ENUM.*|JSON|\"?NULL\"?", "varchar"),
 ]
-
-
-@dataclass(frozen=True)
-class _Object:
-    """A row of `_spark_objects`."""
-
-    name: str
-    location: str | None = None
-    digest: str | None = None
-    definition: str | None = None
-    comments: str | None = None
-    published: bool = False
 
 
 class Spark(RemoteEngine):
@@ -86,43 +69,21 @@ class Spark(RemoteEngine):
         return self._cleanup.enter_context(session.opened(self.spec))
 
     @cached_property
-    def _committed(self) -> list[_Object]:
-        """The objects as the job found them."""
-        rows = self._warehouse.rows(_REGISTRY) if _REGISTRY in self.store.objects() else []
-        return [_Object(**row) for row in rows]
-
-    @cached_property
-    def _registry(self) -> dict[str, _Object]:
-        return {entry.name: entry for entry in self._committed}
+    def _registry(self) -> Registry:
+        return Registry(self.store)
 
     def execute(self, sql: str) -> list[Row]:
         spark = self.session
         with session.explained(sql):
             return [row.asDict() for row in spark.sql(sql).collect()]
 
-    def _own(self, template: str, /, **context: Any) -> list[Row]:
-        """Run one of the templates that are written for Spark alone."""
-        return self.execute(self._native(template, **context))
-
     def _native(self, template: str, /, **context: Any) -> Sql:
-        return render(f"engines/spark/{template}", schema=_name(self.spec.schema_name), **context)
+        return super()._native(template, schema=_name(self.spec.schema_name), **context)
 
     def translate(self, sql: str) -> Sql:
         if f"{self.schema}." in sql:
-            sql = self._located(sqlglot.parse_one(sql, dialect="duckdb")).sql("duckdb")
+            sql = self._registry.located(sql)
         return super().translate(sql)
-
-    def _located(self, tree: exp.Expr) -> exp.Expr:
-        """With the schema's tables and views as this job has left them."""
-        for table in list(tree.find_all(exp.Table)):
-            found = self._registry.get(table.name) if table.db == self.spec.schema_name else None
-            if found and found.definition:
-                query = self._located(sqlglot.parse_one(found.definition, dialect="duckdb"))
-                alias = exp.TableAlias(this=table.args["alias"].this if table.alias else table.this)
-                table.replace(exp.Subquery(this=query, alias=alias))
-            elif found:
-                table.set("this", exp.to_identifier(found.location, quoted=True))
-        return tree
 
     def describe(self, query: Sql) -> dict[str, str]:
         sql, spark = self.translate(query), self.session
@@ -140,20 +101,16 @@ class Spark(RemoteEngine):
         """Spark reads Parquet itself, wherever it is. Other files are read here and sent."""
         file = str(source.file)
         if "://" in file:
-            paths = [file]
-        else:
-            path = self.spec.resolve(file)
-            pattern = str(Path(file).expanduser())
-            matches = glob.glob(pattern, root_dir=self.spec.path.parent, recursive=True)
-            found = [path] if path.exists() else [self.spec.resolve(m) for m in sorted(matches)]
-            has_keys = source.model_fields_set & set(FileKeys.model_fields)
-            if has_keys or not found or not (path.suffix.lower() == ".parquet" or path.is_dir()):
-                return super().read_file(name, source)
-            paths = [_local_path(str(each)) for each in found]
+            return self._read_parquet(name, [file])
+        path, paths = self.spec.resolve(file), self.spec.matches(file)
+        has_keys = source.model_fields_set & set(FileKeys.model_fields)
+        if has_keys or not paths or not (path.suffix.lower() == ".parquet" or path.is_dir()):
+            return super().read_file(name, source)
         try:
-            return self._read_parquet(name, paths)
+            return self._read_parquet(name, [_local_path(each) for each in paths])
         except QueryError as error:
-            if "://" in file or not _UNREADABLE_PARQUET.search(str(error)):
+            # Only Spark knows which files of a folder hold its rows.
+            if path.is_dir() or not _UNREADABLE_PARQUET.search(str(error)):
                 raise
             log.warning("Spark cannot read %s, so it is read here and sent: %s", file, error)
             return super().read_file(name, source)
@@ -177,7 +134,7 @@ class Spark(RemoteEngine):
                 return self._temporary(name, spark.createDataFrame(rows))
             path = self.folder / f"{uuid.uuid4().hex}.parquet"
             self.local.run("engines/duckdb/write_parquet", query=query, path=path)
-            return self._temporary(name, spark.read.parquet(_local_path(str(path))))
+            return self._temporary(name, spark.read.parquet(_local_path(path)))
 
     def _temporary(self, name: str, rows: Any) -> Sql:
         """Under a name that no other job in the session has."""
@@ -207,25 +164,15 @@ class Spark(RemoteEngine):
 
     def stage(self, name: str, query: Sql) -> Sql:
         self.record("engines/replace_table", name=name, query=query)
-        self._note(_Object(name, self._write(name, query), published=True))
+        self._registry.note(Entry(name, self._write(name, query), published=True))
         # What an earlier job wrote without Spark would now be out of date.
         if name in self.store.objects():
-            self.store.stage(name, self._none_of(name))
+            none = render("sources/filtered", source=self.store.staged(name), condition=False)
+            self.store.stage(name, none)
         return self.staged(name)
 
-    def _none_of(self, name: str) -> Sql:
-        return render("sources/filtered", source=self.store.staged(name), condition=False)
-
-    def _note(self, entry: _Object) -> None:
-        self._registry[entry.name] = entry
-        self._warehouse.replace(_REGISTRY, [asdict(entry)], name=entry.name)
-        for view in list(self._registry.values()):
-            if view.published and self.staged(entry.name) in (view.definition or ""):
-                self._note(replace(view, published=False))
-
     def discard(self, name: str) -> None:
-        if self._registry.pop(name, None):
-            self._warehouse.delete(_REGISTRY, name=name)
+        self._registry.forget(name)
 
     def expose(
         self, view: str, tables: Mapping[str, str], comments: Mapping[str, str], **context: Any
@@ -237,7 +184,7 @@ class Spark(RemoteEngine):
 
     def _define(self, view: str, query: Sql, comments: Mapping[str, str]) -> None:
         self.describe(query)  # so that it fails now, while the job can still roll back
-        self._note(_Object(view, definition=query[:], comments=json.dumps(dict(comments))))
+        self._registry.note(Entry(view, definition=query[:], comments=json.dumps(dict(comments))))
 
     def _listed(self) -> set[str]:
         """What Spark's catalog has in the schema."""
@@ -246,17 +193,8 @@ class Spark(RemoteEngine):
         return {row["tableName"] for row in self._own("objects") if not row["isTemporary"]}
 
     def objects(self) -> set[str]:
-        if not self._registry:
-            return set()
-        present = self._listed()
-        tables = {entry.name for entry in self._registry.values() if entry.location in present}
-        lost = [
-            self.staged(e.name)
-            for e in self._registry.values()
-            if e.location and e.name not in tables
-        ]
-        views = (entry for entry in self._registry.values() if entry.definition)
-        return tables | {v.name for v in views if not any(t in str(v.definition) for t in lost)}
+        # With nothing noted, there is no need to start Spark.
+        return self._registry.readable(self._listed()) if self._registry.entries else set()
 
     def _prepare(self) -> None:
         """Before the first write: claim the schema, and sweep up tables that nothing names."""
@@ -264,7 +202,7 @@ class Spark(RemoteEngine):
             return
         present = self._listed()
         ours = set(filter(_LOCATION.fullmatch, present))
-        locations = {entry.location for entry in self._committed}
+        locations = {entry.location for entry in self._registry.committed}
         if present - ours and not ours & locations:
             raise self.spec.error(
                 f'The Spark schema "{self.spec.schema_name}" already holds '
@@ -274,7 +212,7 @@ class Spark(RemoteEngine):
         if not present:
             self._own("create_schema")
         # A view that has not caught up still reads a table that nothing names.
-        if not self._read_only and all(entry.published for entry in self._committed):
+        if not self._read_only and all(entry.published for entry in self._registry.committed):
             for location in ours - locations:
                 self._own("drop_table", name=_name(location))
         self._prepared = True
@@ -285,7 +223,7 @@ class Spark(RemoteEngine):
             lines = sorted(map(repr, self._warehouse.rows(view)))
             digest = hashlib.sha256("\n".join(lines).encode()).hexdigest()
             table = f"_{view}"
-            known = self._registry.get(table)
+            known = self._registry.entries.get(table)
             is_lost = self._prepared and known and table not in self.objects()
             if (known.digest == digest if known else not lines) and not is_lost:
                 continue
@@ -294,7 +232,7 @@ class Spark(RemoteEngine):
             casts = {column: Sql(kind) for column, kind in types.items()}
             typed = render("engines/duckdb/portable_types", query=every_row(frame), columns=casts)
             location = self._write(table, every_row(self.load(table, typed)))
-            self._note(_Object(table, location, digest, published=True))
+            self._registry.note(Entry(table, location, digest, published=True))
             self._define(view, every_row(self.staged(table)), view_comments(view))
 
     def in_schema(self) -> AbstractContextManager[None]:
@@ -305,11 +243,11 @@ class Spark(RemoteEngine):
         """Inside the store's transaction, which is the one that commits."""
         yield
         self._copy_rates()
-        self._kept = {entry.location for entry in self._registry.values()}
+        self._kept = {entry.location for entry in self._registry.entries.values()}
 
     def publish(self) -> None:
         """Point Spark's views at what is committed, by this job or by one that was cut short."""
-        behind = [view for view in self._registry.values() if not view.published]
+        behind = [view for view in self._registry.entries.values() if not view.published]
         if self._read_only or not behind:
             return
         try:
@@ -317,8 +255,7 @@ class Spark(RemoteEngine):
             for view in behind:
                 if view.name in present:
                     self._replace_view(view)
-            with self.store.transaction():
-                self._warehouse.update(_REGISTRY, {"published": True}, published=False)
+            self._registry.mark_published()
         except RatingError as error:
             cause = str(error) if isinstance(error, QueryError) else "Spark cannot be reached."
             raise RatingError(
@@ -326,7 +263,7 @@ class Spark(RemoteEngine):
                 f"results: {cause} Run `rating-engine check` to bring them up to date."
             ) from error
 
-    def _replace_view(self, view: _Object) -> None:
+    def _replace_view(self, view: Entry) -> None:
         query, comments = Sql(view.definition), json.loads(str(view.comments))
         texts = {column: self.translate(literal(text)) for column, text in comments.items()}
         columns = {_name(column): texts.get(column) for column in self.describe(query)}
@@ -351,9 +288,9 @@ def _fresh(name: str) -> str:
     return f"staged_{name.strip('_')}_{uuid.uuid4().hex[:12]}"
 
 
-def _local_path(path: str) -> str:
+def _local_path(path: Path) -> str:
     """On this machine's disk whatever the cluster's default, and not taken as a pattern."""
-    return "file://" + re.sub(r"([\[\]{}*?\\])", r"\\\1", path)
+    return "file://" + re.sub(r"([\[\]{}*?\\])", r"\\\1", str(path))
 
 
 def _sent_as(kind: str) -> Sql | None:

@@ -26,6 +26,11 @@ _GONE = re.compile(
     r"UNAVAILABLE|RETRIES_EXCEEDED|INVALID_HANDLE|NO_ACTIVE_SESSION|stopped SparkContext"
     r"|SparkContext (was|has been) shut ?down|SparkSession.*stopped"
 )
+_PREAMBLE = re.compile(r"An error occurred while calling|<_\w+|status =")
+_NANOSECONDS = (
+    "[PARQUET_TYPE_ILLEGAL] Spark reads no timestamps in nanoseconds. Write them in microseconds, "
+    'as pandas does with to_parquet(..., coerce_timestamps="us")'
+)
 _RETRIES = 5  # about 20 s, where the client would go on for ten minutes
 
 
@@ -126,27 +131,22 @@ def explained(sql: str) -> Iterator[None]:
         yield
     except (PySparkException, Py4JError, ConnectionError) as error:
         cause = _cause(error)
-        if not isinstance(error, PySparkException | Py4JJavaError) or _GONE.search(
-            str(error)[:2000]
-        ):
+        has_answered = isinstance(error, PySparkException | Py4JJavaError)
+        if not has_answered or _GONE.search(str(error)[:2000]):
             raise RatingError(
                 f"Spark cannot be reached: {cause}. The earlier tables are as they were. Check "
                 "[spark] and that Spark is up, and run this again."
             ) from error
+        if "TIMESTAMP(NANOS" in cause:
+            cause = _NANOSECONDS
         raise QueryError(f"{cause}.", sql, bad_value="SQLSTATE: 22" in str(error)) from error
 
 
 def _cause(error: Exception) -> str:
     """The line that says what happened, out of a stack trace."""
-    lines = [line.strip(": \t") for line in str(error).splitlines() if line.strip()] or [
-        "no reason"
-    ]
-    telling = (
-        line
-        for line in lines
-        if not re.match(r"An error occurred while calling|<_\w+|status =", line)
-    )
+    lines = [line.strip(": \t") for line in str(error).splitlines() if line.strip()]
+    telling = [line for line in lines if not _PREAMBLE.match(line)] or lines or ["no reason"]
     # A failed task has its reason after the news that the job was aborted.
     classed = re.search(r"\[[A-Z_.]{8,}\] .*", str(error))
-    line = classed[0] if classed else next(telling, lines[0])
+    line = classed[0] if classed else telling[0]
     return re.sub(r"\s*SQLSTATE: .*", "", line)[:500].rstrip(".;")

@@ -8,17 +8,16 @@ from __future__ import annotations
 
 import hashlib
 import logging
-import os
 import re
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import psycopg
 
 from rating_engine.engines.base import Row
+from rating_engine.engines.postgres import session, types
 from rating_engine.engines.remote import RemoteEngine
 from rating_engine.engines.sql import Sql, quoted, render, subquery
 from rating_engine.errors import InputError, QueryError, RatingError, WarehouseBusy, listed
@@ -28,39 +27,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("rating_engine")
 
-# PostgreSQL's name for a type, and DuckDB's. Anything else travels as text.
-_TYPES = {
-    "bool": "BOOLEAN",
-    "int2": "SMALLINT",
-    "int4": "INTEGER",
-    "int8": "BIGINT",
-    "float4": "FLOAT",
-    "float8": "DOUBLE",
-    "numeric": "DECIMAL",
-    "date": "DATE",
-    "timestamp": "TIMESTAMP",
-    "timestamptz": "TIMESTAMP WITH TIME ZONE",
-    "uuid": "UUID",
-    "text": "VARCHAR",
-    "varchar": "VARCHAR",
-}
-_NEAREST_TYPES = [
-    (r"U?TINYINT", "int2"),
-    (r"USMALLINT", "int4"),
-    (r"UINTEGER", "int8"),
-    (r"UBIGINT|U?HUGEINT", "numeric"),
-    (r"TIMESTAMP_.*", "timestamp"),
-    *((ours, theirs) for theirs, ours in _TYPES.items()),
-]
-_SETTINGS = {
-    "datestyle": "ISO",
-    "extra_float_digits": "1",  # every digit of a double
-    "standard_conforming_strings": "on",  # a backslash in a level is only a backslash
-    "jit": "off",  # compiling a tariff's expressions takes longer than running them
-    "synchronize_seqscans": "off",  # rows with no id are numbered from the first
-    "client_connection_check_interval": "2s",  # a killed job lets go of the lock
-}
-_WAITED_TOO_LONG = ("55P03", "40P01")
 _COLUMNS_CHANGED = "42P16"
 _CHUNK_BYTES = 1 << 20
 
@@ -70,11 +36,12 @@ class Postgres(RemoteEngine):
 
     def __init__(self, spec: Spec, *, read_only: bool = False, create: bool = True) -> None:
         super().__init__(spec)
-        self.connection = _connect(spec)
+        self.connection = session.connect(spec)
         # Tables whose columns have changed. Views may still read them until the job ends.
         self._retired: list[str] = []
         try:
-            self._set(**_SETTINGS, lock_timeout=f"{min(max(spec.wait, 0.001), 1e6) * 1000:.0f}")
+            milliseconds = min(max(spec.wait, 0.001), 1e6) * 1000  # 0 would wait for ever
+            self._set(**session.SETTINGS, lock_timeout=f"{milliseconds:.0f}")
             if self.connection.info.parameter_status("server_encoding") != "UTF8":
                 raise spec.error("warehouse is not a UTF8 database. Point it at one that is.")
             if not create and not self.objects():
@@ -87,13 +54,6 @@ class Postgres(RemoteEngine):
         except BaseException:
             self.connection.close()
             raise
-
-    def _own(self, template: str, /, **context: Any) -> list[Row]:
-        """Run one of the templates that are written for PostgreSQL alone."""
-        return self.execute(self._native(template, **context))
-
-    def _native(self, template: str, /, **context: Any) -> Sql:
-        return render(f"engines/postgres/{template}", schema=self.schema, **context)
 
     def _set(self, **settings: str) -> None:
         self._own("set", settings=settings)
@@ -120,21 +80,7 @@ class Postgres(RemoteEngine):
             with self.connection.cursor() as cursor:
                 yield cursor
         except psycopg.Error as error:
-            raise self._explained(error, sql) from error
-
-    def _explained(self, error: Any, sql: str) -> RatingError:
-        cause = (error.diag.message_primary or str(error)).strip().splitlines()[0].rstrip(".")
-        if self.connection.closed:
-            return RatingError(
-                f"The connection to PostgreSQL dropped: {cause}. The server keeps a job's work "
-                "whole or not at all: look for this job in `runs`, and run it again."
-            )
-        if error.sqlstate in _WAITED_TOO_LONG:
-            return WarehouseBusy(
-                f"Another PostgreSQL session held a table or view for more than "
-                f"{self.spec.wait:g} s. Let it finish, or raise `wait`."
-            )
-        return QueryError(f"{cause}.", sql, bad_value=(error.sqlstate or "").startswith("22"))
+            raise session.explained(error, sql, self.connection, self.spec) from error
 
     @contextmanager
     def _attempt(self) -> Iterator[None]:
@@ -148,7 +94,9 @@ class Postgres(RemoteEngine):
             if cursor.description is None:
                 return []
             names = [column.name for column in cursor.description]
-            return [dict(zip(names, map(_plain, row), strict=True)) for row in cursor.fetchall()]
+            return [
+                dict(zip(names, map(types.plain, row), strict=True)) for row in cursor.fetchall()
+            ]
 
     def translate(self, sql: str) -> Sql:
         if re.search(r"row_number\(\) over \(\)", sql, re.IGNORECASE):
@@ -161,11 +109,17 @@ class Postgres(RemoteEngine):
         with self._attempt(), self._running(sql) as cursor:
             return list(cursor.execute(sql).description)
 
+    def _types(self, query: Sql) -> dict[str, str]:
+        return {column.name: types.in_duckdb(column) for column in self._columns(query)}
+
+    def _shape(self, query: Sql) -> list[tuple[str, int, str]]:
+        return [(each.name, each.type_code, each.type_display) for each in self._columns(query)]
+
     def describe(self, query: Sql) -> dict[str, str]:
-        return {column.name: _type(column) for column in self._columns(self.translate(query))}
+        return self._types(self.translate(query))
 
     def fetch(self, sql: str) -> Sql:
-        columns = {column.name: _type(column) for column in self._columns(Sql(sql))}
+        columns = self._types(Sql(sql))
         path, copy_out = self.folder / "result.csv", self._native("copy_out", query=Sql(sql))
         with self._running(sql) as cursor, cursor.copy(copy_out) as rows, path.open("wb") as file:
             file.writelines(rows)
@@ -174,7 +128,7 @@ class Postgres(RemoteEngine):
         return subquery("engines/duckdb/read_copied", path=path, columns=columns)
 
     def load(self, name: str, query: Sql) -> Sql:
-        columns = {column: _column_type(t) for column, t in self.local.describe(query).items()}
+        columns = {column: types.in_postgres(t) for column, t in self.local.describe(query).items()}
         path = self.folder / "load.csv"
         self.local.run("engines/duckdb/write_copied", query=query, path=path)
         table = self._temporary(name)
@@ -211,7 +165,7 @@ class Postgres(RemoteEngine):
         table, query = self.staged(name), self.translate(query)
         if name not in self.objects():
             self._own("create_as", table=table, query=query)
-        elif _shape(self._columns(query)) == _shape(self._columns(self._native("all", name=table))):
+        elif self._shape(query) == self._shape(self._native("all", name=table)):
             # Readers keep the old rows, unblocked. A new table would look empty to their snapshots.
             self._own("refill", table=table, query=query)
         else:
@@ -309,53 +263,3 @@ class Postgres(RemoteEngine):
             self._own("unlock")
         self.connection.close()
         super().close()
-
-
-def _connect(spec: Spec) -> Any:
-    url = str(spec.warehouse)
-    try:
-        given = psycopg.conninfo.conninfo_to_dict(url)
-        defaults = {
-            "connect_timeout": os.environ.get("PGCONNECT_TIMEOUT", 20),
-            "keepalives_idle": 60,
-            "fallback_application_name": "rating-engine",
-        }
-        options = {**defaults, **given, "client_encoding": "UTF8"}
-        return psycopg.connect(autocommit=True, prepare_threshold=None, **options)
-    except psycopg.ProgrammingError:
-        # libpq would quote the text, which may hide a password.
-        raise spec.error(
-            'warehouse is not a valid address. Write it as "postgresql://user@host:5432/database".'
-        ) from None
-    except psycopg.Error as error:
-        cause = str(error).splitlines()[0].removeprefix("connection failed: ").rstrip(".")
-        raise RatingError(
-            f"Cannot connect to PostgreSQL: {cause}. Check that the server is up, `warehouse` in "
-            f"{spec.path.name}, and the password in PGPASSWORD or ~/.pgpass."
-        ) from None
-
-
-def _type(column: Any) -> str:
-    known = psycopg.postgres.types.get(column.type_code)
-    found = _TYPES.get(known.name, "OTHER") if known and known.oid == column.type_code else "OTHER"
-    if found == "DECIMAL" and column.precision and column.precision <= 38:
-        return f"DECIMAL({column.precision},{column.scale})"
-    return found
-
-
-def _column_type(duckdb_type: str) -> Sql:
-    if re.fullmatch(r"DECIMAL\(\d+,\d+\)", duckdb_type):
-        return Sql(duckdb_type)
-    matches = (theirs for ours, theirs in _NEAREST_TYPES if re.fullmatch(ours, duckdb_type))
-    found = next(matches, "text")
-    return Sql('text collate "C"' if found == "text" else found)
-
-
-def _shape(columns: list[Any]) -> list[tuple[str, int, str]]:
-    return [(column.name, column.type_code, column.type_display) for column in columns]
-
-
-def _plain(value: object) -> object:
-    """A sum of integers arrives as a Decimal."""
-    is_whole = isinstance(value, Decimal) and value.as_tuple().exponent == 0
-    return int(value) if is_whole and isinstance(value, Decimal) else value
