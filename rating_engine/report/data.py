@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rating_engine.report import formats as f
 from rating_engine.report.page import Part, part
 from rating_engine.report.tables import table
-from rating_engine.report.views import Views
+from rating_engine.report.views import Views, labelled
 
 
 def parts(views: Views) -> Iterator[Part]:
@@ -16,10 +16,9 @@ def parts(views: Views) -> Iterator[Part]:
         "Every row that was read is either used or rejected. No model sees a rejected row.",
         row_count=("Rows", f.count),
     )
-    steps = views.rows("cost_steps")
     adjusted = table(
         "Adjustments to the cost of claims",
-        steps if steps.empty else steps.assign(period=steps.period.astype(object).fillna("All")),
+        labelled(views.rows("cost_steps"), "period", "All"),
         "coverage period recorded_cost recoveries development inflation excess modelled_cost cap "
         "capped_claims",
         "Recoveries are set aside, open claims are developed, costs are brought to future prices, "

@@ -8,7 +8,7 @@ from rating_engine.report import drawing as d
 from rating_engine.report import formats as f
 from rating_engine.report.page import Block, Chart, Part, part
 from rating_engine.report.tables import table
-from rating_engine.report.views import Views, groups, matching
+from rating_engine.report.views import Views, distinct, groups, labelled, matching
 
 
 def parts(views: Views) -> Iterator[Part]:
@@ -65,9 +65,7 @@ def _curve(curves: pd.DataFrame, rows: pd.DataFrame) -> Iterator[Block]:
 
 def _tables(rows: pd.DataFrame, fits: pd.DataFrame) -> Iterator[Block]:
     def named(frame: pd.DataFrame) -> pd.DataFrame:
-        if frame.empty or frame.level.isna().all():
-            return frame
-        return frame.assign(level=frame.level.fillna("All claims"))
+        return labelled(frame, "level", "All claims") if distinct("level", frame) else frame
 
     in_percent = (rows.unit == "percent").any()
     yield from table(

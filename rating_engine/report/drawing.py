@@ -25,6 +25,9 @@ _MARKERS = ("circle", "diamond", "square", "triangle-up", "x", "triangle-down", 
 NARROW_LEVELS, WIDE_LEVELS = 12, 50
 _LABEL_CHARACTERS = 36
 
+# The standard errors on each side of a 95% interval.
+Z_95 = 1.959964
+
 LOG_AXIS = {"type": "log", "minorloglabels": "complete", "hoverformat": ",.4~r"}
 SHARE_AXIS = {"tickformat": ".1~%", "hoverformat": ".1%", "rangemode": "tozero"}
 

@@ -14,7 +14,6 @@ from rating_engine.report.tables import table
 from rating_engine.report.views import Views, distinct, groups, matching, records
 from rating_engine.tariff.rates import Rate, RateModel
 
-Z_95 = 1.959964
 _MEASURES = {"frequency": "exposure", "severity": "costed_claims", "pure_premium": "exposure"}
 _HOW_TO_READ = (
     "A relativity is what a level pays against the factor's base level: 1.20 is 20% more. The grey "
@@ -124,7 +123,7 @@ def _limits(rates: pd.DataFrame, rows: pd.DataFrame) -> tuple[pd.Series, pd.Seri
     """Each coefficient's 95% interval as relativities, with the base risk held where it is."""
     base = records(matching(rates, term="intercept"))[0]
     model = RateModel("", base["link"], Rate(base["coefficient"]))
-    reach = Z_95 * rows.std_error.astype(float).fillna(0)
+    reach = d.Z_95 * rows.std_error.astype(float).fillna(0)
     lower, middle, upper = (
         (rows.coefficient + side * reach).map(model.relativity).astype(float) for side in (-1, 0, 1)
     )

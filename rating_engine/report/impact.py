@@ -9,7 +9,7 @@ from rating_engine.report.levels import Levels
 from rating_engine.report.page import Block, Chart, Part, part
 from rating_engine.report.tables import facts, table
 from rating_engine.report.tariff import DRAFTING
-from rating_engine.report.views import Views, groups
+from rating_engine.report.views import Views, groups, labelled
 
 
 def current(views: Views) -> dict[str, Any]:
@@ -97,13 +97,12 @@ def _movers(views: Views) -> Iterator[Block]:
 
 
 def _indication(views: Views) -> Iterator[Block]:
-    if not (rows := views.rows("indication")).empty:
-        yield from table(
-            "",
-            rows.assign(period=rows.period.astype(object).fillna("All")),
-            "period exposure current_premium future_cost loss_ratio target_loss_ratio change",
-            "Each period's claims at future cost, over its premium at current rates. The change "
-            "would bring that loss ratio to the target.",
-            future_cost=("Future cost", f.amount),
-            target_loss_ratio=("Target", f.percent),
-        )
+    yield from table(
+        "",
+        labelled(views.rows("indication"), "period", "All"),
+        "period exposure current_premium future_cost loss_ratio target_loss_ratio change",
+        "Each period's claims at future cost, over its premium at current rates. The change "
+        "would bring that loss ratio to the target.",
+        future_cost=("Future cost", f.amount),
+        target_loss_ratio=("Target", f.percent),
+    )

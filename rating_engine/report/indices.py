@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from rating_engine.report import drawing as d
 from rating_engine.report import formats as f
 from rating_engine.report.levels import Levels
@@ -11,8 +13,8 @@ from rating_engine.report.views import Views, groups
 
 
 def parts(views: Views) -> Iterator[Part]:
-    for name, _ in groups(views.rows("one_way_indices"), "name"):
-        yield part(name, _index(views, name))
+    for name, index in groups(views.rows("one_way_indices"), "name"):
+        yield part(name, _index(views, name, index))
     correlations = table(
         "",
         views.rows("index_correlations"),
@@ -26,8 +28,7 @@ def parts(views: Views) -> Iterator[Part]:
     yield part("Correlations", correlations)
 
 
-def _index(views: Views, name: str) -> Iterator[Block]:
-    index = views.rows("one_way_indices", name=name)
+def _index(views: Views, name: str, index: pd.DataFrame) -> Iterator[Block]:
     for factor, every in groups(index, "factor"):
         has_trend = bool(every.trend.notna().any())
         if not has_trend and index.trend.notna().any():

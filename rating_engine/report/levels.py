@@ -53,12 +53,12 @@ class Levels:
         caption: str,
         traces: Sequence[d.Trace],
         y: str,
-        weight: str | None,
+        weight: str,
         **options: Any,
     ) -> Chart:
-        """`weight` titles the bars under the chart. With None there are none."""
+        """`weight` titles the bars under the chart."""
         wide = len(self.rows) > d.NARROW_LEVELS
-        weights = (weight, self.rows[self.weight]) if weight else None
+        weights = weight, self.rows[self.weight]
         figure = d.by_level(
             traces, self.rows.level, self.factor, y, weights=weights, wide=wide, **options
         )

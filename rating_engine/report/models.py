@@ -8,7 +8,6 @@ import pandas as pd
 from rating_engine.report import diagnostics, tariff
 from rating_engine.report import drawing as d
 from rating_engine.report import formats as f
-from rating_engine.report.factors import Z_95
 from rating_engine.report.page import Block, Chart, Part, part
 from rating_engine.report.tables import facts, table
 from rating_engine.report.views import Views, distinct, groups, matching
@@ -168,7 +167,7 @@ def _coefficients(rows: pd.DataFrame, model: dict[str, Any], draw: bool) -> Iter
     if draw and not effects.empty:
         shown = effects.head(_MOST_COEFFICIENTS)
         names = (shown.term + " " + shown.level.astype(object).fillna("(per unit)")).astype(str)
-        reach = Z_95 * shown.std_error.astype(float)
+        reach = d.Z_95 * shown.std_error.astype(float)
         limits = shown.estimate - reach, shown.estimate + reach
         wide = len(shown) > d.NARROW_LEVELS
         yield Chart(

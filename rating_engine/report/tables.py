@@ -13,23 +13,18 @@ Column = tuple[str, f.Format]
 # A column that is not here is text, under its own name.
 _COLUMNS: dict[str, Column] = {
     "actual": ("Actual", f.amount),
-    "aic": ("AIC", f.tenths),
-    "bic": ("BIC", f.tenths),
     "change": ("Change", f.change),
     "chosen": ("Chosen", f.yes_no),
     "claim_amount": ("Claim cost", f.amount),
     "claim_count": ("Claims", f.count),
     "claims": ("Claims", f.count),
     "current_premium": ("Current premium", f.amount),
-    "deviance": ("Deviance", f.tenths),
     "expected": ("Expected", f.amount),
     "exposure": (f.EXPOSURE, f.count),
     "frequency": ("Claims per year", f.amount),
     "loss_ratio": ("Loss ratio", f.percent),
-    "observations": ("Rows", f.count),
     "p_value": ("p‑value", f.p_value),
     "parameters": ("Parameters", f.count),
-    "policies": ("Policies", f.count),
     "premium": ("Premium", f.amount),
     "proposed_premium": ("Proposed premium", f.amount),
     "pure_premium": ("Cost per year", f.amount),
@@ -37,9 +32,8 @@ _COLUMNS: dict[str, Column] = {
     "severity": ("Cost per claim", f.amount),
     "statistic": ("Statistic", f.fixed(",.2f")),
     "std_error": ("Standard error", f.amount),
-    "terms": ("Terms", f.terms),
 }
-_WORDY = (f.text, f.words, f.terms, f.yes_no, f.day)
+_WORDY = (f.text, f.words, f.yes_no, f.day)
 
 
 def table(
@@ -65,7 +59,7 @@ def table(
         for name in columns.split()
         if rows[name].notna().any()
     }
-    cells = [texts(rows[name], style) for name, (_, style) in kept.items()]
+    cells = [_texts(rows[name], style) for name, (_, style) in kept.items()]
     headings = [heading for heading, _ in kept.values()]
     is_text = [style in _WORDY for _, style in kept.values()]
     yield Table(title, caption, headings, is_text, list(zip(*cells, strict=True)), wide, folded)
@@ -82,6 +76,6 @@ def facts(title: str, row: dict[str, object], caption: str, /, **lines: Column) 
         yield Table(title, caption, [], [True, False], rows, wide=False)
 
 
-def texts(values: pd.Series, style: f.Format) -> list[str]:
+def _texts(values: pd.Series, style: f.Format) -> list[str]:
     known = iter(style(values.dropna().tolist()))
     return [next(known) if is_known else "" for is_known in values.notna()]

@@ -39,6 +39,13 @@ def matching(rows: pd.DataFrame, /, **equal: object) -> pd.DataFrame:
     return rows
 
 
+def labelled(rows: pd.DataFrame, column: str, label: str) -> pd.DataFrame:
+    """With a label in place of a column's NULLs, such as the period of a row of totals."""
+    return (
+        rows if rows.empty else rows.assign(**{column: rows[column].astype(object).fillna(label)})
+    )
+
+
 def groups(rows: pd.DataFrame, column: str) -> Iterator[tuple[Any, pd.DataFrame]]:
     """Each value of a column with its rows, in the view's order. NULL is a value too."""
     if not rows.empty:
