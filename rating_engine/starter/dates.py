@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import replace
 
-from rating_engine.engines.sources import Source
+from rating_engine.engines.sources import Kind, Source
 from rating_engine.engines.sql import quoted, subquery
 from rating_engine.starter.profiles import Profile
 from rating_engine.starter.roles import Guess
@@ -24,10 +24,11 @@ _DATE_NUMBERS = [(10_000, 79_999), (19_000_101, 99_991_231)]
 
 
 def may_be_cover(column: Profile) -> bool:
-    return column.is_named("|".join(_COVER.values())) and not _counts_years(column)
+    return column.is_named("|".join(_COVER.values())) and not _age_name(column)
 
 
-def _counts_years(column: Profile) -> str | None:
+def _age_name(column: Profile) -> str | None:
+    """The factor for the years since a date, if its name suggests one."""
     return next((name for name, pattern in _AGES.items() if column.is_named(pattern)), None)
 
 
@@ -70,7 +71,7 @@ def with_ages(source: Source, columns: list[Profile]) -> tuple[Source, dict[str,
     starts = [c for c in dates if may_be_cover(c) and c.is_named(_COVER["start"])]
     ages: dict[str, Guess] = {}
     for column in dates if starts else ():
-        name = _counts_years(column)
+        name = _age_name(column)
         # A licence's number can look like one of Excel's days.
         if name and (column.kind != "integer" or name == "age") and not source.find(name):
             text = f"age_at({quoted(column.name)}, {quoted(starts[0].name)})"
@@ -82,6 +83,5 @@ def with_ages(source: Source, columns: list[Profile]) -> tuple[Source, dict[str,
         name: source.read(str(age.value), f"factors.{name}", "number") for name, age in ages.items()
     }
     relation = subquery("sources/select", source=source.relation, columns=values)
-    return replace(
-        source, relation=relation, columns={**source.columns, **dict.fromkeys(ages, "number")}
-    ), ages
+    kinds: dict[str, Kind] = {**source.columns, **dict.fromkeys(ages, "number")}
+    return replace(source, relation=relation, columns=kinds), ages

@@ -120,7 +120,7 @@ def _claim_amount(source: Source, columns: list[Profile], count: Guess | None) -
         if count is None:
             if column.is_named(CLAIM) or len(costs) == 1:
                 return _column(column, "by its name")
-        elif follows_claims(source, column, count):
+        elif _follows_claims(source, column, count):
             if not column.is_named(_AVERAGE):
                 return _column(column, "a cost, and none on rows without claims")
             value = f"{quoted(column.name)} * {quoted(count.columns[0])}"
@@ -128,7 +128,7 @@ def _claim_amount(source: Source, columns: list[Profile], count: Guess | None) -
     return None
 
 
-def follows_claims(source: Source, column: Profile, claims: Guess) -> bool:
+def _follows_claims(source: Source, column: Profile, claims: Guess) -> bool:
     """Whether a column is empty or 0 on nearly every row without claims."""
     row = source.engine.row(
         "starter/claim_free",
