@@ -138,26 +138,22 @@ class Source:
             self._use(column)
             name = quoted(column)
             return Bound(name, name, self.columns[column], name, (column,), {})
+        what = f'{key} = "{text[:200]}"'
         columns: list[str] = []
         unreadable: dict[str, Sql] = {}
 
         def reference(name: str) -> Sql:
             columns.append(found := self.column(name, key))
             self._use(found)
-            kind, expected = self.columns[found], self.expected.get(fold(found))
-            if expected is None and found in self.reading.empty:
+            if fold(found) not in self.expected and found in self.reading.empty:
                 return Sql("null")  # which goes with a number and with a date alike
-            is_alike = all((kind == other) == (expected == other) for other in ("text", "date"))
-            # 7 // 2 is 3 and 7.0 // 2 is 3.5, and one NULL makes pandas write 7 as 7.0.
-            divides = "//" in text and expected in ("integer", "number") and kind != expected
-            if expected is None or ((kind == "any" or is_alike) and not divides):
+            if (converted := self._as_fitted(found, divides="//" in text)) is None:
                 return self._with_type(found)
-            converted = fragment("values.as_kind", quoted(found), kind, expected)
             unreadable[found] = fragment("values.unreadable", quoted(found), converted)
             return converted
 
         def date(argument: Sql) -> Sql:
-            kind = self._kind(argument, columns, f'{key} = "{text[:200]}"')
+            kind = self._kind(argument, columns, what)
             converted = fragment("values.as_date", argument, kind)
             if kind != "date":
                 name = next((c for c in columns if quoted(c) in argument), argument)
@@ -172,18 +168,23 @@ class Source:
         except expressions.BadSql as problem:
             if re.fullmatch(r"[\w .]+", text):  # more likely a misspelt name than bad SQL
                 self.column(text, key)
-            raise self._error(f'{key} = "{text[:200]}" {problem}') from None
-        what = f'{key} = "{text[:200]}"'
+            raise self._error(f"{what} {problem}") from None
         if refusal := dialects.refusal(sql, self.dialect or self.engine.dialect):
             raise self._error(f"{what} {refusal}")
-        return Bound(
-            sql,
-            sql,
-            self._kind(sql, columns, what),
-            text,
-            tuple(dict.fromkeys(columns)),
-            unreadable,
-        )
+        kind = self._kind(sql, columns, what)
+        return Bound(sql, sql, kind, text, tuple(dict.fromkeys(columns)), unreadable)
+
+    def _as_fitted(self, column: str, *, divides: bool) -> Sql | None:
+        """A column in the kind that it had at the fit, if its present kind would mean otherwise."""
+        kind, expected = self.columns[column], self.expected.get(fold(column))
+        if expected is None:
+            return None
+        is_alike = all((kind == other) == (expected == other) for other in ("text", "date"))
+        # 7 // 2 is 3 and 7.0 // 2 is 3.5, and one NULL makes pandas write 7 as 7.0.
+        divides_otherwise = divides and expected in ("integer", "number") and kind != expected
+        if (kind == "any" or is_alike) and not divides_otherwise:
+            return None
+        return fragment("values.as_kind", quoted(column), kind, expected)
 
     def _with_type(self, column: str) -> Sql:
         """A column, with a comment that tells the dialects what `a - b` or `round(a)` means."""
