@@ -64,11 +64,14 @@ class Project:
 
         with writing(self._spec, "run") as job:
             pipeline.run(job)
+            sections = {
+                "comparisons": job.spec.comparisons,
+                "deductibles": job.spec.deductibles,
+                "bonus_malus_comparison": job.spec.bonus_malus,
+                "indication": job.spec.indication,
+            }
             views = ["reconciliation", "models", "balance"]
-            views += ["comparisons"] * bool(job.spec.comparisons)
-            views += ["deductibles"] * bool(job.spec.deductibles)
-            views += ["bonus_malus_comparison"] * bool(job.spec.bonus_malus)
-            views += ["indication"] * bool(job.spec.indication)
+            views += [view for view, section in sections.items() if section]
             return job.result(*views, message=job.priced("draft"))
 
     def check(self) -> Result:

@@ -34,11 +34,10 @@ def with_model(spec: Spec, tariff: Tariff, coverage: str, model: RateModel) -> T
 
 def counted_twice(tariff: Tariff, coverage: str, key: str, column: str) -> list[str]:
     """A warning for each of the coverage's rate tables that already reads the column."""
-    rules = tariff.coverages[coverage]
     return [
         f"{key} reads {column}, and so does {name}: the price counts it twice. Remove "
         f"{other.name} from {name}."
-        for name in (*rules.models, *rules.adjustments)
+        for name in tariff.coverages[coverage].rate_tables
         for other in tariff.models[name].factors.values()
         if _columns(other.expr) >= _columns(column) > set()
     ]

@@ -47,12 +47,6 @@ def staleness(job: Job) -> str | None:
     return None
 
 
-def warn_if_stale(job: Job, version: int | None) -> None:
-    """For a command that is about to show a version's prices, or with None the draft's."""
-    if version is None and (stale := staleness(job)):
-        job.warn(f"{stale}.")
-
-
 def store(job: Job, draft: Draft) -> list[str]:
     """Replaces the draft, its rate table and its premiums. Returns what the user should know."""
     tariff, warnings = draft.tariff, []

@@ -122,9 +122,7 @@ def _incomplete(spec: Spec, tariff: Tariff) -> list[str]:
 def _cells_as_policies(job: Job) -> list[str]:
     """Totals over the book count each row once, though a cell of a summary stands for many."""
     spec = job.spec
-    keys = [
-        f"pricing.{k}" for k in ("target_total", "target_loss_ratio") if getattr(spec.pricing, k)
-    ]
+    keys = targets.declared(spec)
     keys += [f"coverages.{name}.bonus_malus" for name, c in spec.coverages.items() if c.bonus_malus]
     if not keys or spec.book.has_source or spec.book.term or spec.book.end:
         return []

@@ -6,7 +6,7 @@ from pathlib import Path
 from rating_engine.errors import InputError, suggest
 from rating_engine.job import Job
 from rating_engine.outputs import write_output
-from rating_engine.tariff import draft, standalone, versions
+from rating_engine.tariff import standalone, versions
 from rating_engine.tariff.tariff import Tariff
 
 _KINDS = ("xlsx", "csv", "parquet", "sql")
@@ -29,23 +29,17 @@ def export(
     if (dialect or table) and kind != "sql":
         raise InputError("--dialect and --table are for SQL. Remove them, or name a .sql file.")
     number = versions.choose(job.warehouse, version)
-    tariff = versions.load(job.warehouse, number)
-    draft.warn_if_stale(job, number)
-    if not tariff.coverages and (grid or kind == "sql"):
-        raise InputError("The draft prices nothing. Add [coverages.NAME] and run again.")
+    tariff = versions.to_show(job, number, must_price=bool(grid) or kind == "sql")
     if number is None and version is None:
         job.warn("No version is live, so this export is of the draft.")
-    writer: Callable[[Path], object]
+    if output is None:
+        return standalone.select(job, tariff, number, dialect, table)
     if kind == "sql":
-        sql = standalone.select(job, tariff, number, dialect or "duckdb", table)
-        if output is None:
-            return sql
-        writer = lambda path: path.write_text(f"{sql}\n", encoding="utf-8")  # noqa: E731
+        sql = standalone.select(job, tariff, number, dialect, table)
+        write_output(job.spec, output, lambda path: path.write_text(f"{sql}\n", encoding="utf-8"))
     else:
-        writer = _table_writer(job, tariff, number, kind, grid)
-    assert output is not None
-    write_output(job.spec, output, writer)
-    return f"Wrote {'the draft' if number is None else versions.name_of(number)} to {output}."
+        write_output(job.spec, output, _table_writer(job, tariff, number, kind, grid))
+    return f"Wrote {versions.in_prose(number)} to {output}."
 
 
 def _table_writer(

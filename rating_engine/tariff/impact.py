@@ -6,12 +6,11 @@ from itertools import pairwise
 from rating_engine.engines.base import Row
 from rating_engine.engines.sources import Source
 from rating_engine.engines.sql import Sql, fragment, subquery
-from rating_engine.errors import InputError
 from rating_engine.experience.factors import Factor
 from rating_engine.experience.tables import in_deciles
 from rating_engine.job import Job
 from rating_engine.spec import Spec
-from rating_engine.tariff import draft, versions
+from rating_engine.tariff import versions
 from rating_engine.tariff.book import Book, open_book
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.rates import ABOVE_LOWER
@@ -22,14 +21,11 @@ _MOVERS = 20
 _EDGES = (-0.5, -0.25, -0.1, -0.05, -0.01, 0.01, 0.05, 0.1, 0.25, 0.5)
 
 
-def measure(job: Job, version: int | str | None, against: int | str | None) -> Row:
-    """Fills the views of impact, and returns the row of `impact`."""
+def measure(job: Job, version: int | str | None, against: int | str | None) -> None:
+    """Fills the views of impact."""
     warehouse, book = job.warehouse, open_book(job)
     number = versions.choose(warehouse, version or versions.DRAFT)
-    tariff = versions.load(warehouse, number)
-    draft.warn_if_stale(job, number)
-    if not tariff.coverages:
-        raise InputError("The draft prices nothing. Add [coverages.NAME] and run again.")
+    tariff = versions.to_show(job, number)
     job.step("Pricing the book both ways")
     proposed = Pricer(tariff, book.source, number)
     source = proposed.source
@@ -53,7 +49,6 @@ def measure(job: Job, version: int | str | None, against: int | str | None) -> R
     warehouse.replace("_impact", [summary])
     warehouse.replace("_impact_movers", movers)
     warehouse.replace("_impact_groups", _groups(job, changes, factors))
-    return summary
 
 
 def _code(source: Source, factor: Factor) -> Sql:
@@ -76,7 +71,7 @@ def _with_baseline(
     columns = {**keep, **proposed.inputs}
     number = None if against == CHARGED else versions.choose(job.warehouse, against)
     if number is not None or against == versions.DRAFT:
-        current = Pricer(versions.load(job.warehouse, number), source, number, prefix="baseline")
+        current = Pricer(versions.to_show(job, number), source, number, prefix="baseline")
         rows = subquery("tariff/baseline", priced=current.price(columns), keep=list(columns))
         return versions.name_of(number), rows
     columns["current_premium"] = _charged(spec, source, proposed.tariff.term)

@@ -68,10 +68,9 @@ class Pricer:
         self.columns: dict[str, Kind] = {}
         self.factors: list[CompiledFactor] = []
         self._unreadable: dict[str, Sql] = {}
-        used = [name for c in tariff.coverages.values() for name in (*c.models, *c.adjustments)]
         self.models = {
             name: self._model(tariff.models[name], number)
-            for number, name in enumerate(dict.fromkeys(used))
+            for number, name in enumerate(tariff.used_models)
         }
         self.coverages = [self._coverage(name, rules) for name, rules in tariff.coverages.items()]
         self._rules = self._policy_rules()

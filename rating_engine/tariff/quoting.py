@@ -13,7 +13,7 @@ from rating_engine.errors import InputError, listed, suggest
 from rating_engine.experience.factors import as_number, number_text
 from rating_engine.job import Job
 from rating_engine.results import Quote
-from rating_engine.tariff import draft, versions
+from rating_engine.tariff import versions
 from rating_engine.tariff.pricer import CompiledCoverage, CompiledModel, CompiledTerm, Pricer
 from rating_engine.tariff.tariff import Tariff, Term
 
@@ -26,11 +26,7 @@ def quote(
         raise InputError("The risk gives one column twice. Give each once.")
     given = _source(job, texts, {})
     number = versions.choose(job.warehouse, version) if version else _in_force(job, given, as_of)
-    tariff = versions.load(job.warehouse, number)
-    draft.warn_if_stale(job, number)
-    if not tariff.coverages:
-        raise InputError("The draft has no coverage to quote. Add [coverages.NAME] and run again.")
-    tariff = _without_absent_rules(job, tariff, given)
+    tariff = _without_absent_rules(job, versions.to_show(job, number), given)
     pricer = Pricer(tariff, _source(job, texts, tariff.columns), number)
     row = job.warehouse.store.row("sources/filtered", source=pricer.price({}), condition=True)
     steps = [] if row["reason"] else list(_steps(pricer, row))

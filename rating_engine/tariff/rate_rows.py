@@ -12,7 +12,7 @@ def rate_rows(tariff: Tariff) -> list[Row]:
     uses: list[tuple[str | None, str]] = [
         (name, model)
         for name, coverage in tariff.coverages.items()
-        for model in (*coverage.models, *coverage.adjustments)
+        for model in coverage.rate_tables
     ]
     rows = [
         {"coverage": coverage, "model": name, "link": tariff.models[name].link, **row}

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from statistics import NormalDist
+from typing import get_args
 
 from rating_engine.experience.factors import Factor
+from rating_engine.spec.glm import LinkName
 
-LINKS = ("log", "identity", "logit", "probit", "inverse", "inverse_square")
 # How the name of the factor that carries a smooth curve's slopes ends.
 ABOVE_LOWER = " above lower"
+LINKS: tuple[str, ...] = get_args(LinkName)
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ def require_usable(job: Job) -> None:
         )
 
 
-def write(job: Job) -> Path:
+def write(job: Job) -> None:
     link = _link(job.spec)
     store = link.with_name(f".{link.name}.runs")
     folder = store / uuid.uuid4().hex
@@ -52,7 +52,6 @@ def write(job: Job) -> Path:
             and old.lstat().st_mtime <= folder.stat().st_mtime
         ):
             shutil.rmtree(old, ignore_errors=True)
-    return link
 
 
 def _link(spec: Spec) -> Path:

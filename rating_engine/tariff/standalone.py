@@ -20,8 +20,11 @@ def _pricer(
     return Pricer(tariff, source, version)
 
 
-def select(job: Job, tariff: Tariff, version: int | None, dialect: str, table: str | None) -> str:
+def select(
+    job: Job, tariff: Tariff, version: int | None, dialect: str | None, table: str | None
+) -> str:
     """The id of each row of a table, or else its rating columns, with its premium."""
+    dialect = dialect or "duckdb"
     if dialect not in dialects.DIALECTS:
         raise InputError(f'There is no dialect "{dialect}". {suggest(dialect, dialects.DIALECTS)}')
     spec = job.spec

@@ -5,11 +5,18 @@ from dataclasses import replace
 from functools import cache
 
 from rating_engine.job import Job
+from rating_engine.spec import Spec
 from rating_engine.tariff.book import open_book
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.tariff import Tariff
 
 _WIDEST = math.log(1e6)
+
+
+def declared(spec: Spec) -> list[str]:
+    """The key that sets the spec's target, if it has one."""
+    keys = ("target_total", "target_loss_ratio")
+    return [f"pricing.{key}" for key in keys if getattr(spec.pricing, key)]
 
 
 def solve(job: Job, tariff: Tariff) -> Tariff:
@@ -21,7 +28,7 @@ def solve(job: Job, tariff: Tariff) -> Tariff:
         return tariff
     job.step("Solving the base rate")
     source = open_book(job).source
-    key = "pricing.target_total" if total else "pricing.target_loss_ratio"
+    (key,) = declared(job.spec)
 
     @cache
     def gap(log_adjustment: float) -> float:

@@ -24,6 +24,10 @@ class Coverage:
     tax: float = 0.0
     refer: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def rate_tables(self) -> list[str]:
+        return [*self.models, *self.adjustments]
+
 
 @dataclass(frozen=True)
 class Term:
@@ -72,6 +76,11 @@ class Tariff:
         for model in self.models.values():
             found += [model.segment, *(factor.expr for factor in model.factors.values())]
         return list(filter(None, found))
+
+    @property
+    def used_models(self) -> list[str]:
+        """The rate tables that some coverage multiplies by."""
+        return list(dict.fromkeys(name for c in self.coverages.values() for name in c.rate_tables))
 
     @property
     def decimals(self) -> int:

@@ -31,7 +31,7 @@ def problems(tariff: Tariff) -> list[str]:
 
 
 def _coverage(tariff: Tariff, coverage: Coverage) -> Iterator[str]:
-    names = [*coverage.models, *coverage.adjustments]
+    names = coverage.rate_tables
     if not coverage.models:
         yield "has no rates"
     if absent := [name for name in names if name not in tariff.models]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rating_engine.engines.base import Row
 from rating_engine.engines.warehouse import Warehouse
 from rating_engine.errors import InputError
+from rating_engine.job import Job
 from rating_engine.tariff import document, draft
 from rating_engine.tariff.tariff import Tariff
 
@@ -51,6 +52,16 @@ def load(warehouse: Warehouse, version: int | None) -> Tariff:
     return document.load_tariff(record(warehouse, "_versions", version)["tariff"])
 
 
+def to_show(job: Job, version: int | None, *, must_price: bool = True) -> Tariff:
+    """As `load`, for a command that is about to show its prices."""
+    tariff = load(job.warehouse, version)
+    if version is None and (stale := draft.staleness(job)):
+        job.warn(f"{stale}.")
+    if must_price and not tariff.coverages:
+        raise InputError("The draft prices nothing. Add [coverages.NAME] and run again.")
+    return tariff
+
+
 def record(warehouse: Warehouse, table: str, version: int) -> Row:
     """A version's row in `versions` or `_versions`."""
     for row in warehouse.rows(table, version=version):
@@ -76,3 +87,7 @@ def choose(warehouse: Warehouse, version: int | str | None) -> int | None:
 
 def name_of(version: int | None) -> str:
     return DRAFT if version is None else f"version {version}"
+
+
+def in_prose(version: int | None) -> str:
+    return f"the {DRAFT}" if version is None else name_of(version)

@@ -30,7 +30,7 @@ def import_manual(job: Job, path: Path) -> str:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     job.step(f"Reading {path.name}")
     tariff, rules = _tariff(job, path)
-    used = {name for c in tariff.coverages.values() for name in (*c.models, *c.adjustments)}
+    used = tariff.used_models
     if unused := [name for name in tariff.models if name not in used]:
         job.warn(f"No coverage uses {listed(unused)}, so the draft leaves it out.")
     tariff = replace(tariff, models={n: model for n, model in tariff.models.items() if n in used})

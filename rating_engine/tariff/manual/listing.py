@@ -16,7 +16,7 @@ from rating_engine.experience.factors import Factor, as_number, level_key
 from rating_engine.experience.levels import make_factor
 from rating_engine.job import Job
 from rating_engine.spec.models import split_term
-from rating_engine.tariff import drafting, versions
+from rating_engine.tariff import drafting, targets, versions
 from rating_engine.tariff.manual import layout, lines
 from rating_engine.tariff.manual.lines import Band, Line
 from rating_engine.tariff.rates import LINKS, Rate, RateModel
@@ -86,7 +86,7 @@ def tariff(job: Job, listing: Listing) -> tuple[Tariff, str]:
     coverages = {}
     for name, names in named.items():
         kept = rules.coverages[name]
-        if template and (lost := [m for m in (*kept.models, *kept.adjustments) if m not in names]):
+        if template and (lost := [table for table in kept.rate_tables if table not in names]):
             job.warn(f"The file has no rates for {listed(lost)}, so {name} is priced without.")
         adjustments = [t for t in names if t in tables] if template else kept.adjustments
         coverages[name] = replace(
@@ -111,9 +111,7 @@ def _without_totals(job: Job, listing: Listing) -> Listing:
 def _warn_of_fitted_rules(job: Job, models: Mapping[str, RateModel]) -> None:
     """Typed rates are charged as they are, though the spec asks `run` to work on its own."""
     spec = job.spec
-    keys = [
-        f"pricing.{k}" for k in ("target_total", "target_loss_ratio") if getattr(spec.pricing, k)
-    ]
+    keys = targets.declared(spec)
     keys += [
         f"coverages.{name}.{key}"
         for name, coverage in spec.coverages.items()
