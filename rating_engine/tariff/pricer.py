@@ -11,6 +11,7 @@ from rating_engine.tariff.rates import RateModel, RateTerm
 from rating_engine.tariff.tariff import Coverage, Tariff
 
 REFERRED = "referred: "
+_CENT = Decimal("0.01")
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class Pricer:
 
     def over(self, relation: Sql, keep: Sequence[str]) -> Sql:
         """The priced rows of a relation that has `inputs` as columns."""
+        step = Decimal(repr(self.tariff.round_to))
         return subquery(
             "tariff/price",
             relation=relation,
@@ -93,7 +95,8 @@ class Pricer:
             factors=self.factors,
             models=list(self.models.values()),
             coverages=self.coverages,
-            step=Decimal(repr(self.tariff.round_to)),
+            step=step,
+            tax_step=min(step, _CENT),
             referred=REFERRED,
             **self._rules,
         )

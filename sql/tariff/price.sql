@@ -193,11 +193,12 @@ rounded as (
     select
 {% for coverage in coverages %}
 {% set own = numbered(amount, loop.index0) %}
-{% set net %}{{ own }} / {{ (1 + coverage.rules.tax) | float }}{% endset %}
+{% set charged = money(own, step, tariff.decimals) %}
+{% set net %}cast({{ charged }} as double) / {{ (1 + coverage.rules.tax) | float }}{% endset %}
         case when reason is null then {{ numbered("cost", loop.index0) }} end as {{ numbered("pure", loop.index0) }},
-        case when reason is null then {{ money(own, step, tariff.decimals) }} end as {{ numbered("premium", loop.index0) }},
+        case when reason is null then {{ charged }} end as {{ numbered("premium", loop.index0) }},
         case when reason is null then
-            {% if coverage.rules.tax %}{{ money(own, step, tariff.decimals) }} - {{ money(net, step, tariff.decimals) }}{% else %}0{% endif +%}
+            {% if coverage.rules.tax %}{{ charged }} - {{ money(net, tax_step, tariff.decimals) }}{% else %}0{% endif +%}
         end as {{ numbered("tax", loop.index0) }},
 {% endfor %}
         judged.*

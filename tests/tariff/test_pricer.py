@@ -95,6 +95,13 @@ def test_ties_round_up(tmp_path, round_to, rates, expected):
     assert priced(tmp_path, keys, x=[0, 1, 2])[1].premium.tolist() == expected
 
 
+def test_the_tax_is_that_of_the_rounded_premium(tmp_path):
+    keys = f"{COVERAGE}fixed_expense = 2.4\ntax = 0.1\n[pricing]\nround_to = 5"
+    motor, _ = priced(tmp_path, keys, area=["north"])
+    charged = motor.view("draft_coverage_premiums").iloc[0]
+    assert (charged.premium, charged.tax) == (115, 10.45)
+
+
 def test_nothing_doubtful_is_priced_silently(tmp_path):
     keys = """
     [pricing.refer]
