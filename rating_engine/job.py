@@ -28,6 +28,8 @@ class Job:
     # Columns of this job's row in `runs`.
     totals: Row = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # What to tell the user of the premiums that this job wrote, if it wrote any.
+    priced: str = ""
     # For an audited job: what to do once its work is committed, with the warehouse still held.
     after_commit: list[Callable[[], object]] = field(default_factory=list)
     _sources: dict[str, Source] = field(default_factory=dict)
@@ -63,16 +65,6 @@ class Job:
         self.warn(*messages)
         rows = [{"position": i, "message": message} for i, message in enumerate(messages)]
         self.warehouse.replace("_warnings", rows, stage=stage, subject=subject)
-
-    def priced(self, rates: str) -> str:
-        """A sentence on the premiums that this job wrote, if it wrote any."""
-        if not (totals := self.totals).get("policies"):
-            return ""
-        left = [f"{totals[kind]:,} {kind}" for kind in ("referred", "unpriced") if totals[kind]]
-        return (
-            f"Priced {totals['priced']:,} of {totals['policies']:,} policies at {rates} rates, for "
-            f"{totals['total_premium'] or 0:,.2f} in all{': ' if left else ''}{', '.join(left)}."
-        )
 
     def result(self, *views: str, message: str = "", **equal: object) -> Result:
         """The rows of some public views, with the warnings so far."""

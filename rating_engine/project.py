@@ -72,7 +72,7 @@ class Project:
             }
             views = ["reconciliation", "models", "balance"]
             views += [view for view, section in sections.items() if section]
-            return job.result(*views, message=job.priced("draft"))
+            return job.result(*views, message=job.priced)
 
     def check(self) -> Result:
         """Account for every row of the policies and claims, and list those that are rejected."""
@@ -107,7 +107,7 @@ class Project:
         with writing(self._spec, "fit") as job:
             pipeline.fit(job, model)
             only = {"model": model} if model else {}
-            return job.result("models", "coefficients", message=job.priced("draft"), **only)
+            return job.result("models", "coefficients", message=job.priced, **only)
 
     def select(self, model: str, *, criterion: str | None = None) -> Result:
         """Search a model's terms and merge their levels. The message is TOML for the spec."""
@@ -207,7 +207,7 @@ class Project:
             rerating.rerate(job, date, keep)
             if self._spec.rerate.snapshot:
                 job.after_commit.append(lambda: snapshot.write(job))
-            result = Result({}, job.priced("live"), job.warnings)
+            result = Result({}, job.priced, job.warnings)
             job.after_commit.append(
                 lambda: result.tables.update(job.result("runs", run=job.run).tables)
             )
@@ -253,7 +253,7 @@ class Project:
 
         with writing(self._spec, "import") as job:
             read = importing.import_manual(job, Path(manual))
-            return job.result(message=f"{read} {job.priced('draft')}".strip())
+            return job.result(message=f"{read} {job.priced}".strip())
 
     def report(self, output: Location | None = None, *, policy_ids: bool = False) -> Result:
         """Write what the warehouse holds as one HTML file. By default it names no policy."""

@@ -39,7 +39,8 @@ BRIEF = {
     ),
     "comparison_errors": "comparison sample period candidate observed bias variance total_error",
     "versions": "version effective renewal_effective published_at published_by note withdrawn_at",
-    "runs": "run status seconds as_of policies priced referred unpriced total_premium",
+    "runs": "run status seconds as_of policies priced priced_by_fallback referred unpriced "
+    "total_premium",
     "impact": "proposed baseline compared current_premium proposed_premium change rises falls",
     "impact_distribution": "band policies current_premium proposed_premium change",
 }

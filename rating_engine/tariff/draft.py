@@ -56,7 +56,6 @@ def store(job: Job, draft: Draft) -> list[str]:
         pricer = Pricer(tariff, book.source)
         tariff = replace(tariff, columns={**pricer.columns, **tariff.columns})
         written = premiums.write(job, book, [pricer], "draft_")
-        job.totals.update(written.totals)
         if unpriced := written.totals["unpriced"]:
             warnings.append(
                 f"{unpriced:,} of {written.totals['policies']:,} policies have no draft premium: "

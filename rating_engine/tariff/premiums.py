@@ -1,6 +1,6 @@
 """Writes a book's premiums, for the draft or for live versions, and exposes them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from rating_engine.engines.base import Row
@@ -29,19 +29,24 @@ def write(
     prefix: str = "",
     unversioned: Sql | None = None,
 ) -> Written:
-    """Replaces PREFIXpremiums and PREFIXcoverage_premiums.
+    """Replaces PREFIXpremiums and PREFIXcoverage_premiums, and gives the job their totals.
 
     The pricers' sources divide the book between them, and `unversioned` is the rest of it.
     """
     table = f"_{prefix}premiums"
     coverages = list(dict.fromkeys(name for pricer in pricers for name in pricer.tariff.coverages))
-    parts = [(pricer.price(book.keys), list(pricer.tariff.coverages)) for pricer in pricers]
+    parts = [
+        (pricer.price(book.keys), list(pricer.tariff.coverages), pricer.fallbacks())
+        for pricer in pricers
+    ]
+    fallbacks = list(dict.fromkeys(name for *_, own in parts for name in own))
     query = subquery(
         "tariff/premiums",
         parts=parts,
         unversioned=unversioned,
         book=book,
         coverages=coverages,
+        fallbacks=fallbacks,
         decimals=max(pricer.tariff.decimals for pricer in pricers),
     )
     relation = job.engine.stage(table, query)
@@ -50,7 +55,12 @@ def write(
         job.warehouse.expose(
             view, {"premiums": table}, book.id_comments, id=book.id, coverages=coverages
         )
-    totals = job.engine.row("tariff/totals", premiums=relation, referred=REFERRED)
+    totals = job.engine.row(
+        "tariff/totals", premiums=relation, referred=REFERRED, fallbacks=len(fallbacks)
+    )
+    fell_back = {name: totals.pop(f"fell_back_{i}") for i, name in enumerate(fallbacks)}
+    job.totals.update(totals)
+    job.priced = _summary(totals, fell_back, "draft" if prefix else "live")
     reasons = []
     if totals["unpriced"]:
         reasons = job.engine.rows(
@@ -59,6 +69,22 @@ def write(
     return Written(
         relation, totals, "; ".join(f"{r['reason']} ({r['policies']:,})" for r in reasons)
     )
+
+
+def _summary(totals: Row, fell_back: Mapping[str, int], rates: str) -> str:
+    if not totals["policies"]:
+        return ""
+    left = [f"{totals[kind]:,} {kind}" for kind in ("referred", "unpriced") if totals[kind]]
+    summary = (
+        f"Priced {totals['priced']:,} of {totals['policies']:,} policies at {rates} rates, for "
+        f"{totals['total_premium'] or 0:,.2f} in all{': ' if left else ''}{', '.join(left)}."
+    )
+    if factors := [f"{name} ({count:,})" for name, count in fell_back.items() if count]:
+        summary += (
+            f" {totals['priced_by_fallback']:,} took the `unknown` or `otherwise` rate of "
+            f"{', '.join(factors)}."
+        )
+    return summary
 
 
 def clear(job: Job, prefix: str) -> None:

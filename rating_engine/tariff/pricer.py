@@ -101,6 +101,22 @@ class Pricer:
             **self._rules,
         )
 
+    def fallbacks(self) -> dict[str, list[Sql]]:
+        """By factor, conditions on a priced row: any of them means that `unknown` gave its rate."""
+        found: dict[str, list[Sql]] = {}
+        for part in self.factors:
+            if part.factor.unknown is None:
+                continue
+            holders = [
+                number
+                for number, coverage in enumerate(self.coverages)
+                if any(part in model.factors for model in (*coverage.models, *coverage.adjustments))
+            ]
+            strict = replace(part.factor, unknown=None)
+            condition = fragment("prices.falls_back", part, strict, holders)
+            found.setdefault(part.factor.name, []).append(condition)
+        return found
+
     def _input(self, sql: Sql) -> Sql:
         name = next((name for name, known in self.inputs.items() if known == sql), None)
         name = name or f"{self._prefix}_{len(self.inputs)}"

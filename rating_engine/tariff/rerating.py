@@ -29,7 +29,6 @@ def rerate(job: Job, as_of: dt.date | None, keep: bool) -> None:
             "own, so run and publish for the change to reach a price."
         )
     written = premiums.write(job, book, pricers, unversioned=unversioned)
-    job.totals.update(written.totals)
     _require_priced(job, book, written)
     history.update(job, book, written.relation, pinned=keep)
 

@@ -1,5 +1,5 @@
 {# The parts of tariff/price.sql. #}
-{% from "macros/factors.sql" import label, pick %}
+{% from "macros/factors.sql" import code, label, pick %}
 {% from "macros/rows.sql" import numbered %}
 {% from "macros/values.sql" import as_code %}
 
@@ -16,6 +16,17 @@ case{% for name, condition in unreadable.items() %} when {{ condition }} then {{
 {{ term.grid[0] }}
 {%- endif %}
 {% for part in term.numeric %} * {% if part.factor.centre %}({{ part.code }} - {{ part.factor.centre }}){% else %}{{ part.code }}{% endif %}{% endfor %}
+{%- endmacro %}
+
+{# `strict` is the factor without its `unknown`, and only rows at that level are looked up again.
+   `holders` has the numbers of the coverages that use it. #}
+{% macro falls_back(input, strict, holders) -%}
+case
+    when reason is null and {{ input.code }} = {{ input.factor.code_of(input.factor.unknown) }}
+        and ({% for number in holders %}{{ numbered("held", number) }}{% if not loop.last %} or {% endif %}{% endfor %})
+    then {{ code(strict, input.bound) }} is null
+    else false
+end
 {%- endmacro %}
 
 {% macro times_values(models) %}{% for part in models %} * {{ numbered("value", part.number) }}{% endfor %}{% endmacro %}

@@ -11,15 +11,21 @@
     {{ money(none if place is none else numbered("tax", place)) }} as {{ numbered("tax", loop.index0) }},
 {% endfor %}
 {% endmacro %}
+{% macro by_fallback(own) %}
+{% for factor in fallbacks %}
+    ({{ own.get(factor, [false]) | join(" or ") }}) as {{ numbered("fallback", loop.index0) }},
+{% endfor %}
+{% endmacro %}
 -- One row per policy of the book, with columns for each coverage of any version.
 -- A lone coverage's amounts are the policy's, and are not stored twice.
-{% for priced, own in parts %}
+{% for priced, own_coverages, own_fallbacks in parts %}
 select
     {{ book.keys | map("name") | join }},
     version,
     pure_premium,
     {{ money("premium" | name) }} as premium,
-{{ by_coverage(own) }}
+{{ by_coverage(own_coverages) }}
+{{ by_fallback(own_fallbacks) }}
     reason
 from {{ priced }} as priced
 {% if unversioned or not loop.last %}
@@ -33,6 +39,7 @@ select
     cast(null as double) as pure_premium,
     {{ money(none) }} as premium,
 {{ by_coverage([]) }}
+{{ by_fallback({}) }}
     reason
 from {{ unversioned }} as unversioned
 {% endif %}

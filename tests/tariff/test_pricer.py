@@ -140,6 +140,18 @@ def test_unknown_and_missing_name_the_level_that_prices_them(tmp_path):
     ]
 
 
+def test_policies_that_take_a_fallback_rate_are_counted(tmp_path):
+    spec = FLAT.replace("[factors.area]", '[factors.area]\nunknown = "south"\nmissing = "south"')
+    keys = "[adjustments.garage]\nrates = { yes = 0.9 }\notherwise = 1\n"
+    keys += "[pricing.refer]\nodd = 'id = 5'"
+    areas = ["east", "west", " SOUTH", None, "north", "moon"]
+    motor, _ = priced(tmp_path, keys, spec, area=areas, garage=["no", *["yes"] * 3, "no", "no"])
+    motor.publish("2025-01-01")
+    result = motor.rerate()
+    assert result.runs.priced_by_fallback[0] == 3
+    assert "3 took the `unknown` or `otherwise` rate of area (2), garage (2)." in result.message
+
+
 def test_a_policy_pays_only_for_what_it_holds(tmp_path):
     spec = FLAT.replace(
         'file = "policies.parquet"', "query = \"select *, true as insured from 'policies.parquet'\""

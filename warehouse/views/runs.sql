@@ -11,6 +11,7 @@ select
     as_of,  -- The date that chose the version. NULL when each policy's start date did.
     policies,  -- Policies in the book.
     priced,  -- Policies with a premium.
+    priced_by_fallback,  -- Those of them with a value that a factor does not list, and that took its `unknown` or `otherwise` rate.
     referred,  -- Policies that a rule referred.
     unpriced,  -- Policies with no premium for any other reason.
     total_pure_premium,  -- The sum of their pure premiums.
