@@ -1,5 +1,6 @@
 """Tariffs and rate models as JSON. A key that is added later needs a default."""
 
+import hashlib
 import json
 import math
 from dataclasses import fields, is_dataclass, replace
@@ -36,6 +37,13 @@ def load_tariff(text: str) -> Tariff:
     plain["term"] = Term(**plain["term"])
     plain["caps"] = Caps(**plain["caps"]) if "caps" in plain else None
     return Tariff(**plain)
+
+
+def fingerprint(text: str) -> str:
+    """Of a stored tariff, without the last digits, which move between refits."""
+    rounded = json.loads(text, parse_float=lambda digits: f"{float(digits):.9g}")
+    # The letter keeps a spreadsheet from taking it for a number.
+    return "t" + hashlib.sha256(json.dumps(rounded).encode()).hexdigest()[:16]
 
 
 def load_model(text: str) -> RateModel:

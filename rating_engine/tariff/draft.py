@@ -25,6 +25,8 @@ class Draft:
     data_fingerprint: str
     # Why it cannot be published, if it cannot.
     objection: str | None = None
+    # The stored tariff that gave an imported table its rules, for when it is imported again.
+    template: str | None = None
 
 
 def load(warehouse: Warehouse) -> Draft:

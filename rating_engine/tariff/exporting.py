@@ -6,7 +6,7 @@ from pathlib import Path
 from rating_engine.errors import InputError, suggest
 from rating_engine.job import Job
 from rating_engine.outputs import write_output
-from rating_engine.tariff import standalone, versions
+from rating_engine.tariff import document, standalone, versions
 from rating_engine.tariff.tariff import Tariff
 
 _KINDS = ("xlsx", "csv", "parquet", "sql")
@@ -45,7 +45,7 @@ def export(
 def _table_writer(
     job: Job, tariff: Tariff, number: int | None, kind: str, axes: Sequence[str]
 ) -> Callable[[Path], None]:
-    from rating_engine.tariff.manual import grid, spreadsheet, writing
+    from rating_engine.tariff.manual import grid, layout, spreadsheet, writing
 
     if axes:
         table = grid.premiums(job, tariff, axes)
@@ -53,10 +53,10 @@ def _table_writer(
         title = f"Rate manual: {job.spec.path.stem}, {versions.name_of(number)}"
         sheets = writing.sheets(tariff, title, _facts(job, number))
         return lambda path: spreadsheet.write_workbook(path, sheets)
-    elif number is None:
-        table = job.warehouse.frame("draft_rate_table")
     else:
-        table = job.warehouse.frame("rate_table", version=number)
+        view = "draft_rate_table" if number is None else "rate_table"
+        table = job.warehouse.frame(view, version=number)
+        table[layout.FINGERPRINT] = document.fingerprint(versions.stored(job.warehouse, number)[0])
     return lambda path: spreadsheet.write_table(job.spec, path, kind, "Premiums", table)
 
 

@@ -52,6 +52,14 @@ def load(warehouse: Warehouse, version: int | None) -> Tariff:
     return document.load_tariff(record(warehouse, "_versions", version)["tariff"])
 
 
+def stored(warehouse: Warehouse, version: int | None) -> list[str]:
+    """A version's document, or the draft's and then its template, as far as they exist."""
+    if version is not None:
+        return [row["tariff"] for row in warehouse.rows("_versions", version=version)]
+    rows = warehouse.rows("_draft")
+    return [text for row in rows for text in (row["tariff"], row["template"]) if text]
+
+
 def to_show(job: Job, version: int | None, *, must_price: bool = True) -> Tariff:
     """As `load`, for a command that is about to show its prices."""
     tariff = load(job.warehouse, version)

@@ -45,8 +45,8 @@ def edit(folder, sheet, first_cell, column, value):
 
 
 def typed(folder, text, spec=""):
-    (folder / "rates.csv").write_text(text, encoding="utf-8")
     motor = project(folder, spec)
+    (folder / "rates.csv").write_text(text, encoding="utf-8")
     motor.import_(folder / "rates.csv")
     return motor
 

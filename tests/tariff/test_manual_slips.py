@@ -146,6 +146,29 @@ def test_a_slope_is_read_from_its_centre(tmp_path):
     assert motor.quote(power=92).premium == 121
 
 
+@pytest.mark.parametrize("version", [1, "draft"])
+def test_a_table_does_not_take_the_rules_of_another_tariff_of_its_name(tmp_path, mixed, version):
+    other = typed(tmp_path / "other", RATES, "[coverages.own]\ntax = 0.5")
+    other.publish("2025-01-01")
+    other.export(path := tmp_path / "rates.csv", version=version)
+    with pytest.raises(InputError, match="exported from another tariff"):
+        mixed.import_(path)
+    pd.read_csv(path).drop(columns="fingerprint").to_csv(path, index=False)
+    assert "has no fingerprint" in mixed.import_(path).warnings[0]
+
+
+def test_a_table_of_the_draft_can_be_edited_and_imported_again(tmp_path, mixed):
+    risk = {"id": 9, "age": 30, "area": "north", "power": 90}
+    before = mixed.quote(risk).pure_premium
+    mixed.export(path := tmp_path / "rates.csv", version="draft")
+    rates = pd.read_csv(path)
+    for row, rise in ((rates.term == "intercept", 1.5), (rates.level == "[25, 40)", 2)):
+        rates.loc[row & (rates.model == "frequency"), "relativity"] *= rise
+        rates.to_csv(path, index=False)
+        assert not mixed.import_(path).warnings
+    assert mixed.quote(risk, version="draft").pure_premium == pytest.approx(3 * before)
+
+
 def test_a_table_from_another_warehouse_cannot_lose_its_scale(tmp_path):
     text = "version,term,link,coefficient,relativity\n3,intercept,identity,100,110\n"
     with pytest.raises(InputError, match="keeps a scale or a shift"):

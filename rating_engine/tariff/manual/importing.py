@@ -12,9 +12,11 @@ from rating_engine.errors import InputError, listed
 from rating_engine.job import Job
 from rating_engine.tariff import draft, validating
 from rating_engine.tariff.book import has_book
-from rating_engine.tariff.manual import lines, listing, reading
+from rating_engine.tariff.manual import lines, listing, origins, reading
 from rating_engine.tariff.rates import ABOVE_LOWER
 from rating_engine.tariff.tariff import Tariff
+
+_SPEC = "the spec"
 
 
 def import_manual(job: Job, path: Path) -> str:
@@ -29,7 +31,7 @@ def import_manual(job: Job, path: Path) -> str:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     job.step(f"Reading {path.name}")
-    tariff, rules = _tariff(job, path)
+    tariff, rules, template = _tariff(job, path)
     used = tariff.used_models
     if unused := [name for name in tariff.models if name not in used]:
         job.warn(f"No coverage uses {listed(unused)}, so the draft leaves it out.")
@@ -39,17 +41,19 @@ def import_manual(job: Job, path: Path) -> str:
     if not has_book(job.spec):
         tariff = _with_columns(tariff)
     job.warehouse.delete("_balance")
-    fingerprint = job.spec.tariff_fingerprint if rules == listing.SPEC else None
-    warnings = draft.store(job, draft.Draft(tariff, path.name, fingerprint, digest))
+    fingerprint = job.spec.tariff_fingerprint if rules == _SPEC else None
+    imported = draft.Draft(tariff, path.name, fingerprint, digest, template=template)
+    warnings = draft.store(job, imported)
     job.keep_warnings("draft", "tariff", warnings)
     count = sum(len(term.rates) for model in tariff.models.values() for term in model.terms)
     return f"The draft now has the {count:,} rates of {path.name}, under the rules of {rules}."
 
 
-def _tariff(job: Job, path: Path) -> tuple[Tariff, str]:
+def _tariff(job: Job, path: Path) -> tuple[Tariff, str, str | None]:
+    """The tariff, where its rules come from, and the stored tariff that gave them if one did."""
     pages = lines.read(path, job.warn)
     if (sorted_pages := reading.sort_pages(pages))["models"] or sorted_pages["rules"]:
-        return reading.tariff(path.name, sorted_pages), "the same file"
+        return reading.tariff(path.name, sorted_pages), "the same file", None
     found = [table for page in pages if (table := listing.find(page)) and table.rows]
     if not found and any(map(listing.find, pages)):
         raise InputError(f"{path.name} has no rates under its header. Add a row for each.")
@@ -59,7 +63,10 @@ def _tariff(job: Job, path: Path) -> tuple[Tariff, str]:
             "term, level and relativity, and for bands lower and upper. Or start from a manual "
             "that `export` wrote."
         )
-    return listing.tariff(job, found[0])
+    table = listing.without_totals(job, found[0])
+    if (origin := origins.find(job, table)) is None:
+        return listing.tariff(job, table, None), _SPEC, None
+    return listing.tariff(job, table, origin.tariff), origin.name, origin.document
 
 
 def _broken_curves(tariff: Tariff) -> Iterator[str]:

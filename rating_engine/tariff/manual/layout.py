@@ -1,4 +1,4 @@
-"""The words of a workbook, which its writer and its reader share."""
+"""The words of a manual, which its writer and its reader share."""
 
 # Each sheet is known by the first cell of its first labelled row, so its tab may be renamed.
 MODELS = {
@@ -62,6 +62,8 @@ MEMBERS = ("Value", "Belongs to level")
 GRID, GRID_MODEL, GRID_ACROSS = "Grid of", "In model", "Across"
 
 RELATIVITY, COEFFICIENT = "relativity", "coefficient"
+# The column by which an exported table of rates knows the tariff that has its rules.
+FINGERPRINT = "fingerprint"
 
 
 def unit(link: str, shift: float) -> str:

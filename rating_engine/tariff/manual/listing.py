@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 from rating_engine.engines.files.cells import is_total
 from rating_engine.engines.sources import fold
 from rating_engine.errors import listed, suggest
-from rating_engine.experience.factors import Factor, as_number, level_key
+from rating_engine.experience.factors import Factor, level_key
 from rating_engine.experience.levels import make_factor
 from rating_engine.job import Job
 from rating_engine.spec.models import split_term
-from rating_engine.tariff import drafting, targets, versions
+from rating_engine.tariff import drafting, targets
 from rating_engine.tariff.manual import layout, lines
 from rating_engine.tariff.manual.lines import Band, Line
 from rating_engine.tariff.rates import LINKS, Rate, RateModel
@@ -25,7 +25,6 @@ from rating_engine.tariff.tariff import Tariff
 _SYNONYMS = {"factor": "term", "from": "lower", "below": "upper", "rate": layout.RELATIVITY}
 _BASE = ("intercept", "base", "base rate")
 _TITLE_ROWS = 20
-SPEC = "the spec"
 
 
 @dataclass(frozen=True)
@@ -56,10 +55,8 @@ def find(page: Sequence[Line]) -> Listing | None:
     return None
 
 
-def tariff(job: Job, listing: Listing) -> tuple[Tariff, str]:
-    """The tariff, and where its rules come from."""
-    listing = _without_totals(job, listing)
-    origin, template = _template(job, listing)
+def tariff(job: Job, listing: Listing, template: Tariff | None) -> Tariff:
+    """The table's rates, under the rules of `template` or else of the spec."""
     models: dict[str, RateModel] = {}
     uses: dict[str | None, list[str]] = {}
     for coverage, rows in listing.by("coverage").items():
@@ -94,10 +91,10 @@ def tariff(job: Job, listing: Listing) -> tuple[Tariff, str]:
             models=[own_copy(model, name) for model in priced[name]],
             adjustments=[own_copy(table, name) for table in adjustments],
         )
-    return replace(rules, models={**rules.models, **models}, coverages=coverages), origin
+    return replace(rules, models={**rules.models, **models}, coverages=coverages)
 
 
-def _without_totals(job: Job, listing: Listing) -> Listing:
+def without_totals(job: Job, listing: Listing) -> Listing:
     """A last row that a spreadsheet's sum left. A factor named total would have a level."""
     *rows, last = listing.rows
     if rows and is_total(last.text(0) or "") and not listing.text(last, "level"):
@@ -123,37 +120,6 @@ def _warn_of_fitted_rules(job: Job, models: Mapping[str, RateModel]) -> None:
             f"Imported rates are charged as they are, without {listed(keys)}. Put their effect in "
             "the file, or edit a manual that `export` wrote."
         )
-
-
-def _template(job: Job, listing: Listing) -> tuple[str, Tariff | None]:
-    """An exported table names its version, or leaves the column empty if it is of the draft."""
-    if "version" in listing.columns:
-        named = [version for version in listing.by("version") if version]
-        for text in named:
-            if as_number(text) is None and text != versions.DRAFT:
-                raise (
-                    listing.by("version")[text]
-                    .rows[0]
-                    .error(
-                        f'"{text}" is not the number of a version. Correct it, or delete the row.'
-                    )
-                )
-        if len(named) > 1:
-            raise listing.rows[0].error(f"the table mixes versions {listed(named)}. Keep one.")
-        number = versions.choose(job.warehouse, level_key(named[0])) if named else None
-        exists = (
-            job.warehouse.rows("versions", version=number)
-            if number is not None
-            else job.warehouse.rows("_draft")
-        )
-        if exists and (found := versions.load(job.warehouse, number)).coverages:
-            return f"{'the ' * (number is None)}{versions.name_of(number)}", found
-        if named:
-            job.warn(
-                f"The file is of version {named[0]}, which this warehouse lacks, so its loadings "
-                "and rules come from the spec. To move a whole tariff, export it as .xlsx."
-            )
-    return SPEC, None
 
 
 def _coverages(
