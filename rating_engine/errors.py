@@ -1,6 +1,7 @@
 """The errors a user can meet, each with the exit status of the command line."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -28,8 +29,18 @@ class QueryError(RatingError):
     def __init__(self, message: str, sql: str, *, bad_value: bool = False) -> None:
         super().__init__(message)
         self.sql = sql
-        if bad_value:
-            self.exit_status = InputError.exit_status
+        self.bad_value = bad_value
+
+
+@contextmanager
+def bad_values_as_input_errors() -> Iterator[None]:
+    """Around a whole command. Inside one, an InputError may be caught and the transaction go on."""
+    try:
+        yield
+    except QueryError as error:
+        if error.bad_value:
+            raise InputError(str(error)) from error
+        raise
 
 
 def suggest(wrong: str, known: Iterable[str]) -> str:

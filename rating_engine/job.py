@@ -13,7 +13,7 @@ from rating_engine.engines.connect import connect
 from rating_engine.engines.screening import screen
 from rating_engine.engines.sources import Source, open_source
 from rating_engine.engines.warehouse import Warehouse
-from rating_engine.errors import InputError, RatingError
+from rating_engine.errors import InputError, RatingError, bad_values_as_input_errors
 from rating_engine.results import Result
 from rating_engine.spec import Spec
 
@@ -85,6 +85,12 @@ def user() -> str:
 
 
 @contextmanager
+def _opened(spec: Spec, *, read_only: bool, create: bool) -> Iterator[Job]:
+    with bad_values_as_input_errors(), connect(spec, read_only=read_only, create=create) as engines:
+        yield Job(spec, Warehouse(*engines))
+
+
+@contextmanager
 def _transaction(warehouse: Warehouse) -> Iterator[None]:
     with ExitStack() as stack:
         for engine in dict.fromkeys([warehouse.store, warehouse.engine]):
@@ -95,8 +101,8 @@ def _transaction(warehouse: Warehouse) -> Iterator[None]:
 @contextmanager
 def reading(spec: Spec) -> Iterator[Job]:
     """A job that changes nothing, beyond migrating an older warehouse."""
-    with connect(spec, read_only=True, create=False) as engines:
-        warehouse = Warehouse(*engines)
+    with _opened(spec, read_only=True, create=False) as job:
+        warehouse = job.warehouse
         if not warehouse.store.objects():
             raise InputError(
                 f'The warehouse has no schema "{spec.schema_name}" yet. '
@@ -104,7 +110,7 @@ def reading(spec: Spec) -> Iterator[Job]:
             )
         if not warehouse.pending_migrations():
             with warehouse.store.transaction():
-                yield Job(spec, warehouse)
+                yield job
             return
     with writing(spec, "migrate") as job:
         yield job
@@ -113,20 +119,17 @@ def reading(spec: Spec) -> Iterator[Job]:
 @contextmanager
 def writing(spec: Spec, command: str) -> Iterator[Job]:
     """A job that commits all its work or leaves no trace."""
-    with connect(spec, read_only=False, create=True) as engines:
-        job = Job(spec, Warehouse(*engines))
-        with _transaction(job.warehouse):
-            started = _start(job, command)
-            screen(spec, job.engine.dialect, job.source)
-            yield job
-            _finish(job, started, "succeeded")
+    with _opened(spec, read_only=False, create=True) as job, _transaction(job.warehouse):
+        started = _start(job, command)
+        screen(spec, job.engine.dialect, job.source)
+        yield job
+        _finish(job, started, "succeeded")
 
 
 @contextmanager
 def audited(spec: Spec, command: str) -> Iterator[Job]:
     """A job on live prices, which stays in `runs` even if it fails or is killed."""
-    with connect(spec, read_only=False, create=False) as engines:
-        job = Job(spec, Warehouse(*engines))
+    with _opened(spec, read_only=False, create=False) as job:
         with job.warehouse.store.transaction():
             started = _start(job, command)
         try:
@@ -149,9 +152,8 @@ class _Rehearsed(Exception):
 @contextmanager
 def rehearsal(spec: Spec) -> Iterator[Job]:
     """A job whose work is always rolled back."""
-    with ExitStack() as stack:
-        stack.enter_context(suppress(_Rehearsed))
-        yield stack.enter_context(writing(spec, "sql"))
+    with suppress(_Rehearsed), writing(spec, "sql") as job:
+        yield job
         raise _Rehearsed
 
 

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rating_engine.errors import InputError, suggest
+from rating_engine.errors import InputError, bad_values_as_input_errors, suggest
 from rating_engine.job import audited, reading, rehearsal, writing
 from rating_engine.results import Quote, Result
 from rating_engine.spec import load
@@ -56,7 +56,8 @@ class Project:
         """Write a starter spec for a data file. `settings`, such as `sheet`, say how to read it."""
         from rating_engine import starter
 
-        return starter.write(Path(file), None if output is None else Path(output), settings)
+        with bad_values_as_input_errors():
+            return starter.write(Path(file), None if output is None else Path(output), settings)
 
     def run(self) -> Result:
         """Do everything that the spec declares, through to the draft premiums."""
@@ -168,7 +169,7 @@ class Project:
         from rating_engine.tariff import publishing
 
         start = _date(effective, "effective")
-        renewals = _date(renewal_effective or start, "renewal-effective")
+        renewals = _optional_date(renewal_effective, "renewal-effective") or start
         with audited(self._spec, "publish") as job:
             version, is_new = publishing.publish(job, start, renewals, note)
             job.totals["version"] = version
@@ -179,28 +180,31 @@ class Project:
             )
             return job.result("versions", message=message, version=version)
 
-    def withdraw(self, version: int, *, note: str | None = None) -> Result:
+    def withdraw(self, version: Version, *, note: str | None = None) -> Result:
         """Stop a version from pricing. It stays on record."""
         from rating_engine.tariff import publishing
 
         with audited(self._spec, "withdraw") as job:
-            state = "is" if publishing.withdraw(job, version, note) else "was already"
-            job.totals["version"] = version
-            message = f"Version {version} {state} withdrawn."
-            return job.result("versions", message=message, version=version)
+            number, was_live = publishing.withdraw(job, version, note)
+            job.totals["version"] = number
+            message = f"Version {number} {'is' if was_live else 'was already'} withdrawn."
+            return job.result("versions", message=message, version=number)
 
     def versions(self, diff: tuple[Version, Version] | None = None) -> Result:
         """List the versions, or show what differs between two. One of them may be "draft"."""
         from rating_engine.tariff import differences
 
         with reading(self._spec) as job:
-            return differences.between(job.warehouse, *diff) if diff else job.result("versions")
+            if diff:
+                return differences.between(job.warehouse, *diff)
+            message = "" if job.warehouse.rows("versions") else "No version is published yet."
+            return job.result("versions", message=message)
 
     def rerate(self, as_of: Date | None = None, *, keep: bool = False) -> Result:
         """Price the book from the published versions. `keep` keeps this run's premiums for good."""
         from rating_engine.tariff import rerating, snapshot
 
-        date = _date(as_of, "as-of") if as_of else None
+        date = _optional_date(as_of, "as-of")
         with audited(self._spec, "rerate") as job:
             if self._spec.rerate.snapshot:
                 snapshot.require_usable(job)
@@ -225,7 +229,7 @@ class Project:
         """Price one risk from its raw columns, given as a mapping or as keywords."""
         from rating_engine.tariff import quoting
 
-        date = _date(as_of, "as-of") if as_of else None
+        date = _optional_date(as_of, "as-of")
         with reading(self._spec) as job:
             return quoting.quote(
                 job, {**dict({} if risk is None else risk), **columns}, version, date
@@ -247,12 +251,12 @@ class Project:
         with reading(self._spec) as job:
             return job.result(message=exporting.export(job, path, version, axes, dialect, table))
 
-    def import_(self, manual: Location) -> Result:
+    def import_(self, file: Location) -> Result:
         """Replace the draft with an edited manual, or with a table of rates typed by hand."""
         from rating_engine.tariff.manual import importing
 
         with writing(self._spec, "import") as job:
-            read = importing.import_manual(job, Path(manual))
+            read = importing.import_manual(job, Path(file))
             return job.result(message=f"{read} {job.priced}".strip())
 
     def report(self, output: Location | None = None, *, policy_ids: bool = False) -> Result:
@@ -262,8 +266,8 @@ class Project:
         with reading(self._spec) as job:
             return reporting.write(job, Path(output) if output else None, policy_ids)
 
-    def sql(self, stage: str = "run") -> str:
-        """The SQL of a stage. It is run and rolled back, since it depends on the data."""
+    def sql(self, stage: str = "run") -> Result:
+        """The message is a stage's SQL. It is run and rolled back, since it depends on the data."""
         from rating_engine import pipeline
 
         if stage not in pipeline.STAGES:
@@ -271,12 +275,17 @@ class Project:
         with rehearsal(self._spec) as job:
             statements = job.engine.recorded = []
             pipeline.STAGES[stage](job)
-            return job.engine.script(statements)
+            return job.result(message=job.engine.script(statements))
 
     def view(self, name: str, /, **equal: object) -> pd.DataFrame:
         """The rows of a public view, or only those whose columns have the given values."""
         with reading(self._spec) as job:
             return job.warehouse.frame(name, **equal)
+
+
+def _optional_date(value: Date | None, option: str) -> dt.date | None:
+    """Only None is no date. An empty text is a scheduler's variable that was never set."""
+    return None if value is None else _date(value, option)
 
 
 def _date(value: Date, option: str) -> dt.date:

@@ -55,14 +55,18 @@ class Quote:
     premium: Decimal | None
     reason: str | None
     steps: list[dict[str, Any]]
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def message(self) -> str:
+        rates = "the draft" if self.version is None else f"version {self.version}"
+        if self.reason:
+            return f"There is no price from {rates}: {self.reason}."
+        return f"The premium is {self.premium:,}, from {rates}."
 
     def _repr_html_(self) -> str:
         import pandas as pd
 
         from rating_engine.report import notebook
 
-        rates = "the draft" if self.version is None else f"version {self.version}"
-        if self.reason:
-            return notebook.show(f"There is no price from {rates}: {self.reason}.", {})
-        message = f"The premium is {self.premium:,}, from {rates}."
-        return notebook.show(message, {"steps": pd.DataFrame(self.steps)})
+        return notebook.show(self.message, {"steps": pd.DataFrame(self.steps)}, self.warnings)

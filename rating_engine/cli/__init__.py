@@ -16,8 +16,9 @@ def main() -> None:
             app(prog_name="rating-engine")
     except RatingError as error:
         tell(str(error))
-        if isinstance(error, QueryError) and os.environ.get("RATING_ENGINE_DEBUG"):
-            tell(error.sql)
+        refused = error if isinstance(error, QueryError) else error.__cause__
+        if isinstance(refused, QueryError) and os.environ.get("RATING_ENGINE_DEBUG"):
+            tell(refused.sql)
         sys.exit(error.exit_status)
     except MemoryError:
         tell(

@@ -21,7 +21,10 @@ AsOf = Annotated[
     str | None, typer.Option(metavar="DATE", help="Use the version in force on this date.")
 ]
 Note = Annotated[str | None, typer.Option(help="Why, for the record.")]
-Version = Annotated[str | None, typer.Option(metavar="N", help='A version\'s number, or "draft".')]
+Version = Annotated[
+    str | None,
+    typer.Option(metavar="N", help='A version\'s number, or "draft". Default: the one in force.'),
+]
 
 
 def pairs(arguments: list[str] | None, what: str) -> dict[str, str]:

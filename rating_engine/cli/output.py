@@ -58,6 +58,15 @@ def show(result: Result, as_json: bool) -> None:
         show_text(*(table(name, rows) for name, rows in tables.items() if rows), result.message)
 
 
+def show_sql(result: Result, as_json: bool) -> None:
+    """A message that is SQL is printed untouched, since another program will run it."""
+    if as_json:
+        show(result, as_json)
+    else:
+        pause()
+        print(result.message)
+
+
 def show_json(content: Mapping[str, Any]) -> None:
     pause()
     print(json.dumps(_plain(content), indent=2))

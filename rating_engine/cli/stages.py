@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from rating_engine.cli.application import Json, SpecFile, app, pairs
-from rating_engine.cli.output import show, show_json
-from rating_engine.cli.progress import pause
+from rating_engine.cli.output import show, show_sql
 from rating_engine.errors import InputError
 from rating_engine.project import Project
 
@@ -151,9 +150,4 @@ def sql(
     json: Json = False,
 ) -> None:
     """Print the SQL of a stage, and change nothing."""
-    script = Project(spec).sql(stage)
-    pause()
-    if json:
-        show_json({"sql": script})
-    else:
-        print(script)
+    show_sql(Project(spec).sql(stage), json)

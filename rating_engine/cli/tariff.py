@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from rating_engine.cli.application import AsOf, Json, Note, SpecFile, Version, app, pairs
-from rating_engine.cli.output import show, show_json, show_text, table
+from rating_engine.cli.output import show, show_json, show_sql, show_text, table
 from rating_engine.errors import RatingError
 from rating_engine.project import Project
 
@@ -15,10 +15,12 @@ from rating_engine.project import Project
 @app.command()
 def impact(
     spec: SpecFile,
-    version: Version = None,
+    version: Annotated[
+        str | None, typer.Option(metavar="N", help="The version to propose. Default: the draft.")
+    ] = None,
     against: Annotated[
         str | None,
-        typer.Option(metavar="N", help='A version, or "charged". Default: the version in force.'),
+        typer.Option(metavar="N", help='A version, or "charged". Default: the one in force.'),
     ] = None,
     json: Json = False,
 ) -> None:
@@ -41,7 +43,12 @@ def publish(
 
 
 @app.command()
-def withdraw(spec: SpecFile, version: int, note: Note = None, json: Json = False) -> None:
+def withdraw(
+    spec: SpecFile,
+    version: Annotated[str, typer.Argument(help="Its number.")],
+    note: Note = None,
+    json: Json = False,
+) -> None:
     """Stop a version from pricing. It stays on record."""
     show(Project(spec).withdraw(version, note=note), json)
 
@@ -55,10 +62,7 @@ def versions(
     json: Json = False,
 ) -> None:
     """List the versions, or compare two."""
-    result = Project(spec).versions(diff)
-    if not diff and result.versions.empty:
-        result.message = "No version is published yet."
-    show(result, json)
+    show(Project(spec).versions(diff), json)
 
 
 @app.command()
@@ -84,13 +88,12 @@ def quote(
 ) -> None:
     """Price one risk, and show each step. Exits 1 if it has no price."""
     priced = Project(spec).quote(pairs(columns, "column"), version=version, as_of=as_of)
-    rates = "the draft" if priced.version is None else f"version {priced.version}"
     if json:
-        show_json(asdict(priced))
+        show_json({"message": priced.message, **asdict(priced)})
     elif not priced.reason:
-        show_text(table("steps", priced.steps), f"The premium is {priced.premium:,}, from {rates}.")
+        show_text(table("steps", priced.steps), priced.message)
     if priced.reason:
-        raise RatingError(f"There is no price from {rates}: {priced.reason}.")
+        raise RatingError(priced.message)
 
 
 @app.command()
@@ -116,17 +119,14 @@ def export(
     """Write a version as a rate manual, a table of rates, a grid of premiums or SQL."""
     project = Project(spec)
     result = project.export(output, version=version, grid=grid or (), dialect=dialect, table=table)
-    if output or json:
-        show(result, json)
-    else:
-        print(result.message)
+    (show if output else show_sql)(result, json)
 
 
 @app.command("import")
 def import_(
     spec: SpecFile,
-    manual: Annotated[Path, typer.Argument(metavar="FILE", help="A .xlsx or .csv file.")],
+    file: Annotated[Path, typer.Argument(help="A .xlsx or .csv file.")],
     json: Json = False,
 ) -> None:
     """Replace the draft with an edited manual, or with rates typed by hand."""
-    show(Project(spec).import_(manual), json)
+    show(Project(spec).import_(file), json)

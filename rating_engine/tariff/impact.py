@@ -24,7 +24,7 @@ _EDGES = (-0.5, -0.25, -0.1, -0.05, -0.01, 0.01, 0.05, 0.1, 0.25, 0.5)
 def measure(job: Job, version: int | str | None, against: int | str | None) -> None:
     """Fills the views of impact."""
     warehouse, book = job.warehouse, open_book(job)
-    number = versions.choose(warehouse, version or versions.DRAFT)
+    number = None if version is None else versions.choose(warehouse, version)
     tariff = versions.to_show(job, number)
     job.step("Pricing the book both ways")
     proposed = Pricer(tariff, book.source, number)

@@ -3,7 +3,7 @@
 import datetime as dt
 from importlib import metadata
 
-from rating_engine.errors import RatingError
+from rating_engine.errors import InputError, RatingError
 from rating_engine.job import Job, now, user
 from rating_engine.tariff import document, draft, standalone, validating, versions
 from rating_engine.tariff.rate_rows import rate_rows
@@ -61,12 +61,15 @@ def _require_publishable(job: Job, candidate: draft.Draft) -> None:
         )
 
 
-def withdraw(job: Job, version: int, note: str | None) -> bool:
-    """Whether it was live until now. It stays on record either way."""
+def withdraw(job: Job, named: int | str, note: str | None) -> tuple[int, bool]:
+    """The version, and whether it was live until now. It stays on record either way."""
+    # As text, so that None is refused and does not mean the version in force.
+    if (version := versions.choose(job.warehouse, str(named))) is None:
+        raise InputError("The draft is not live, so it cannot be withdrawn. Give a version.")
     if versions.record(job.warehouse, "versions", version)["withdrawn_at"]:
-        return False
+        return version, False
     record = {"version": version, "withdrawn_at": now(), "withdrawn_by": user(), "note": note}
     job.warehouse.append("_withdrawals", [record])
     standalone.store_calendar(job)
     job.warn("Premiums that it priced stay in `premiums` until the next `rerate`.")
-    return True
+    return version, True

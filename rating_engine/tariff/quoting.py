@@ -25,12 +25,17 @@ def quote(
     if len({fold(name) for name in texts}) < len(texts):
         raise InputError("The risk gives one column twice. Give each once.")
     given = _source(job, texts, {})
-    number = versions.choose(job.warehouse, version) if version else _in_force(job, given, as_of)
+    if version is None:
+        number = _in_force(job, given, as_of)
+    elif as_of is None:
+        number = versions.choose(job.warehouse, version)
+    else:
+        raise InputError("--version and --as-of each choose the version. Give one of them.")
     tariff = _without_absent_rules(job, versions.to_show(job, number), given)
     pricer = Pricer(tariff, _source(job, texts, tariff.columns), number)
     row = job.warehouse.store.row("sources/filtered", source=pricer.price({}), condition=True)
     steps = [] if row["reason"] else list(_steps(pricer, row))
-    return Quote(number, row["pure_premium"], row["premium"], row["reason"], steps)
+    return Quote(number, row["pure_premium"], row["premium"], row["reason"], steps, job.warnings)
 
 
 def _text(value: object) -> str | None:
@@ -78,7 +83,13 @@ def _in_force(job: Job, risk: Source, as_of: dt.date | None) -> int | None:
     row = risk.engine.row("sources/select", source=risk.relation, columns=own)
     if row["start"] is None:
         raise InputError("The risk's start date is empty. Give one, or leave its column out.")
-    return dates.require(row["start"], bool(row["renewal"]))
+    date, renewal = row["start"], row["renewal"]
+    if renewal is None and dates.in_force(date) != dates.in_force(date, renewal=True):
+        raise InputError(
+            f"On {date} renewals have a version of their own, and {book.renewal} is empty. Say "
+            "whether the risk is one."
+        )
+    return dates.require(date, bool(renewal))
 
 
 def _without_absent_rules(job: Job, tariff: Tariff, risk: Source) -> Tariff:

@@ -7,6 +7,8 @@ import sys
 import duckdb
 import pytest
 
+from rating_engine.cli.output import BRIEF
+from rating_engine.engines.warehouse import view_comments
 from tests.support import SPEC, cli, command, query
 
 
@@ -21,9 +23,18 @@ def test_from_a_file_to_live_premiums(tmp_path, motor):
     quoted = json.loads(command("quote", spec, *risk, "--json").stdout)
     assert f"The premium is {quoted['premium']:.2f}" in command("quote", spec, *risk).stdout
     assert command("quote", spec, "age=30", "area=moon", "power=90").returncode == 1
+    assert {"message", "warnings"} < set(quoted)
     for name in ("check", "tables", "fit", "impact", "versions"):
         assert command(name, spec).returncode == 0
         assert "warnings" in json.loads(command(name, spec, "--json").stdout)
+    for arguments in (["export", spec], ["sql", spec, "rerate"]):
+        printed = json.loads(command(*arguments, "--json").stdout)
+        assert printed == {"message": command(*arguments).stdout.rstrip("\n"), "warnings": []}
+
+
+def test_the_terminal_asks_only_for_columns_that_the_views_have():
+    for view, columns in BRIEF.items():
+        assert set(columns.split()) <= set(view_comments(view)), view
 
 
 def test_sql_prints_statements_that_run_and_changes_nothing(tmp_path, motor):

@@ -52,7 +52,9 @@ def test_every_command_and_option_is_documented_and_is_a_method(name):
     options = {flag for option in COMMANDS[name].params for flag in option.opts if flag[0] == "-"}
     assert options - {"--json"} == set(re.findall(r"--[a-z-]+", row))
     assert "--json" in options
-    assert hasattr(Project, {"import": "import_"}.get(name, name.replace("-", "_")))
+    method = getattr(Project, {"import": "import_"}.get(name, name.replace("-", "_")))
+    arguments = {parameter.name for parameter in COMMANDS[name].params} - {"spec", "json"}
+    assert arguments == set(inspect.signature(method).parameters) - {"self", "risk"}
 
 
 def test_the_python_api_is_documented():
@@ -61,9 +63,11 @@ def test_the_python_api_is_documented():
     for name, method in inspect.getmembers(Project, inspect.isroutine):
         if not name.startswith("_"):
             written = re.search(rf"`(?:Project\.)?{name}\((.*?)\)`", text)
-            parameters = set(inspect.signature(method).parameters) - {"self"}
+            signature = inspect.signature(method)
+            plain = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+            actual = inspect.Signature([p for p in plain if p.name != "self"])
             assert written, name
-            assert parameters <= set(re.findall(r"\w+", written[1])), name
+            assert f"({written[1]})" == str(actual).replace("'", '"'), name
 
 
 def test_every_limit_is_documented():

@@ -78,6 +78,15 @@ def test_the_premium_of_a_short_term_is_compared_by_the_year(tmp_path):
     assert motor.impact().impact.change[0] == pytest.approx(0, abs=1e-6)
 
 
+def test_a_value_that_the_database_refuses_is_bad_input_in_python_too(tmp_path, monkeypatch):
+    spec = FLAT + 'where = "cast(area as integer) > 0"'
+    with pytest.raises(InputError, match="Could not convert"):
+        project(tmp_path, spec, policies=EXPERIENCE, book=BOOK).fit()
+    monkeypatch.setenv("RATING_ENGINE_DEBUG", "1")
+    done = command("fit", tmp_path / "motor.toml")
+    assert (done.returncode, "create or replace table" in done.stderr) == (2, True)
+
+
 def test_too_little_memory_and_a_damaged_warehouse_name_the_fix(tmp_path):
     project(tmp_path, FLAT, policies=EXPERIENCE, book=BOOK).fit()
     spec, warehouse = tmp_path / "motor.toml", tmp_path / "motor.duckdb"

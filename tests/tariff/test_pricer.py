@@ -237,3 +237,4 @@ def test_a_quote_names_what_it_lacks(motor):
         motor.quote(age=30, area="north", powr=100)
     quote = motor.quote({"AGE": 30, "area": "east", "power": 100})
     assert (quote.premium, quote.reason) == (None, 'area has the unknown level "east"')
+    assert quote.warnings == ["No version is published, so this quote is from the draft."]

@@ -60,6 +60,25 @@ def test_each_policy_takes_the_version_in_force_on_its_start_date(two_versions):
         two_versions.rerate("2020-01-01")
 
 
+@pytest.mark.parametrize(
+    ("method", "arguments", "message"),
+    [
+        ("rerate", {"as_of": ""}, "YYYY-MM-DD"),
+        ("publish", {"effective": "2026-01-01", "renewal_effective": ""}, "YYYY-MM-DD"),
+        ("impact", {"version": ""}, "is not a version"),
+        ("withdraw", {"version": "draft"}, "cannot be withdrawn"),
+        ("withdraw", {"version": None}, "is not a version"),
+        ("quote", {"area": "north", "as_of": ""}, "YYYY-MM-DD"),
+        ("quote", {"area": "north", "version": 0}, "no version 0"),
+        ("quote", {"area": "north", "version": 2, "as_of": "2025-01-01"}, "Give one of them"),
+        ("quote", {"area": "north", "start": "2025-07-01", "renews": None}, "renews is empty"),
+    ],
+)
+def test_a_version_is_never_guessed(two_versions, method, arguments, message):
+    with pytest.raises(InputError, match=message):
+        getattr(two_versions, method)(**arguments)
+
+
 def test_the_macro_takes_the_version_in_force(tmp_path, two_versions):
     def price(arguments):
         return query(

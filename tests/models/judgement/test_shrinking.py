@@ -67,7 +67,7 @@ def test_the_strength_is_the_best_in_a_cross_validation_by_md5(tmp_path):
 
 def test_cross_validation_scans_the_policies_once(tmp_path):
     motor = project(tmp_path, spec(ZONES + 'shrink = ["zone"]'), policies=book())
-    statements = motor.sql("fit").lower().split(";\n")
+    statements = motor.sql("fit").message.lower().split(";\n")
     assert sum("md5(" in statement for statement in statements) == 1
 
 
