@@ -201,3 +201,6 @@ def test_a_formula_in_a_level_stays_text(tmp_path):
 def test_an_export_never_replaces_an_input(tmp_path, published):
     with pytest.raises(InputError, match="is an input"):
         published.export(tmp_path / "policies.parquet")
+    by_glob = project(tmp_path, SPEC.replace("policies.parquet", "pol*.parquet"))
+    with pytest.raises(InputError, match="is an input"):
+        by_glob.export(tmp_path / "policies.parquet")
