@@ -43,6 +43,7 @@ BRIEF = {
     "total_premium",
     "impact": "proposed baseline compared current_premium proposed_premium change rises falls",
     "impact_distribution": "band policies current_premium proposed_premium change",
+    "impact_by_level": "factor level policies current_premium proposed_premium change",
 }
 _PERCENTAGES = {"change"}
 

@@ -8,6 +8,8 @@ from rating_engine.engines import warehouse
 from tests.support import ROOT, SPEC, project, query
 from tests.warehouse import view_page
 
+PAIRED = [f"{column}_{side}" for column in ("factor", "level", "position") for side in (1, 2)]
+
 
 def test_every_view_and_column_has_the_comment_that_the_docs_give(tmp_path, small_demo):
     small_demo.run()
@@ -30,6 +32,25 @@ def test_every_view_and_column_has_the_comment_that_the_docs_give(tmp_path, smal
         in_schema = {"": own.grain.iloc[0], **dict(zip(own.column_name, own.comment, strict=True))}
         assert documented.items() <= in_schema.items()
         assert warehouse.is_policy_level(view) or documented == in_schema
+
+
+@pytest.mark.parametrize(
+    ("view", "twin", "own"),
+    [
+        ("one_way", "coverage_one_way", {"coverage"}),
+        ("one_way", "two_way", {"factor", "level", "lower", "upper", *PAIRED}),
+        ("rate_table", "draft_rate_table", {"version"}),
+        ("premiums", "draft_premiums", {"version"}),
+        ("premiums", "premium_history", {"run"}),
+        ("coverage_premiums", "draft_coverage_premiums", {"version"}),
+    ],
+)
+def test_twin_views_describe_the_same_columns_in_the_same_order(view, twin, own):
+    one, other = (
+        [item for item in warehouse.view_comments(name).items() if item[0] not in {"", *own}]
+        for name in (view, twin)
+    )
+    assert one == other
 
 
 def test_the_page_on_views_is_current():

@@ -2,6 +2,8 @@
 select
     factor,  -- The factor.
     level,  -- Its level. A numeric factor is shown in about ten bands.
+    lower,  -- A band's lower edge, which belongs to it.
+    upper,  -- A band's upper edge, which does not.
     policies,  -- Policies.
     current_premium,  -- The premium under the baseline.
     proposed_premium,  -- The premium under the proposed tariff.

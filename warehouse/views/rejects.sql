@@ -1,4 +1,4 @@
--- One row per row left out of the experience. Written by check.
+-- One row per row left out of the experience. Written by check and run.
 select
     source,  -- policies or claims.
     reason,  -- The first check that it failed.
