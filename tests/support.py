@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -44,6 +45,12 @@ def project(folder, spec, **frames):
     for name, frame in frames.items():
         write_parquet(folder / f"{name}.parquet", frame)
     (folder / "motor.toml").write_text(spec, encoding="utf-8")
+    return Project(folder / "motor.toml")
+
+
+def copy_of(prepared, folder):
+    """A project that was made once, copied so that a test may change it."""
+    shutil.copytree(prepared, folder, dirs_exist_ok=True)
     return Project(folder / "motor.toml")
 
 

@@ -9,7 +9,14 @@ import pytest
 
 from rating_engine.cli.output import BRIEF
 from rating_engine.engines.warehouse import view_comments
-from tests.support import SPEC, cli, command, query
+from tests.support import SPEC, cli, command, copy_of, project, query, synthetic_policies
+
+
+@pytest.fixture(scope="module")
+def checked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("checked")
+    project(folder, SPEC, policies=synthetic_policies()).check()
+    return folder
 
 
 def test_from_a_file_to_live_premiums(tmp_path, motor):
@@ -72,9 +79,9 @@ def test_sql_prints_statements_that_run_and_changes_nothing(tmp_path, motor):
     ],
 )
 def test_a_bad_spec_gets_one_message_and_leaves_the_warehouse_alone(
-    tmp_path, motor, old, new, message
+    tmp_path, checked, old, new, message
 ):
-    motor.check()
+    copy_of(checked, tmp_path)
     spec, before = tmp_path / "motor.toml", query(tmp_path, "from rating.runs")
     spec.write_text(SPEC.replace(old, new))
     done = command("run", spec)

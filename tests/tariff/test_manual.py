@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from rating_engine import InputError
-from tests.support import SPEC, project, synthetic_policies
+from tests.support import SPEC, copy_of, project, synthetic_policies
 
 RULES = """
 [coverages.own]
@@ -23,13 +23,19 @@ old = "age > 78"
 """
 
 
-@pytest.fixture
-def published(tmp_path):
-    motor = project(tmp_path, SPEC + RULES, policies=synthetic_policies())
+@pytest.fixture(scope="module")
+def prepared(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prepared")
+    motor = project(folder, SPEC + RULES, policies=synthetic_policies())
     motor.fit()
     motor.publish("2025-01-01")
-    motor.export(tmp_path / "manual.xlsx")
-    return motor
+    motor.export(folder / "manual.xlsx")
+    return folder
+
+
+@pytest.fixture
+def published(prepared, tmp_path):
+    return copy_of(prepared, tmp_path)
 
 
 def draft(motor):

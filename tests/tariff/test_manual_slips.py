@@ -1,13 +1,11 @@
 """Slips in a manual that would otherwise change a price unnoticed, and grids of mixed models."""
 
-import shutil
-
 import openpyxl
 import pandas as pd
 import pytest
 
-from rating_engine import InputError, Project
-from tests.support import SPEC, project, synthetic_policies
+from rating_engine import InputError
+from tests.support import SPEC, copy_of, project, synthetic_policies
 from tests.tariff.test_manual import edit, typed
 
 MIXED = (
@@ -43,8 +41,7 @@ def exported(tmp_path_factory):
 
 @pytest.fixture
 def mixed(exported, tmp_path):
-    shutil.copytree(exported, tmp_path, dirs_exist_ok=True)
-    return Project(tmp_path / "motor.toml")
+    return copy_of(exported, tmp_path)
 
 
 def test_an_unedited_manual_of_mixed_models_publishes_nothing_new(tmp_path, mixed):

@@ -10,7 +10,7 @@ from rating_engine.experience.factors import Factor
 from rating_engine.tariff.rates import Rate, RateModel, RateTerm
 from rating_engine.tariff.tariff import Coverage, Tariff
 from rating_engine.tariff.validating import problems
-from tests.support import project, query, write_parquet
+from tests.support import copy_of, project, query, write_parquet
 from tests.tariff.test_pricer import COVERAGE, EXPERIENCE, FLAT
 
 BOOK = pd.DataFrame(
@@ -29,16 +29,22 @@ DATED = (
 )
 
 
-@pytest.fixture
-def two_versions(tmp_path):
-    """Version 1 charges 100. Version 2 charges 110 from July, or September for renewals."""
-    first = project(tmp_path, DATED, policies=EXPERIENCE, book=BOOK)
+@pytest.fixture(scope="module")
+def prepared(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prepared")
+    first = project(folder, DATED, policies=EXPERIENCE, book=BOOK)
     first.fit()
     first.publish("2025-01-01", note="first")
-    second = project(tmp_path, DATED + COVERAGE + "fixed_expense = 10")
+    second = project(folder, DATED + COVERAGE + "fixed_expense = 10")
     second.fit()
     second.publish("2025-07-01", renewal_effective=dt.date(2025, 9, 1))
-    return second
+    return folder
+
+
+@pytest.fixture
+def two_versions(prepared, tmp_path):
+    """Version 1 charges 100. Version 2 charges 110 from July, or September for renewals."""
+    return copy_of(prepared, tmp_path)
 
 
 def premiums(motor):
