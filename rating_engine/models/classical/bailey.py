@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
 
 from rating_engine.engines.sql import render
 from rating_engine.models.cells import Cells, Vector
+from rating_engine.models.cholesky import Cholesky
 from rating_engine.models.classical import common
 from rating_engine.models.design import Design, Indices
 from rating_engine.models.fit import Fit
@@ -132,8 +132,8 @@ def _sweep(observations: Observations, cells: Cells, slots: list[Slots]) -> Swee
 def _parameters(structure: Structure, cells: Cells, predictor: Vector) -> Vector:
     """The same predictor in the columns of the layout, which span it exactly."""
     design = Design(structure.layout, cells.codes, len(cells))
-    factor = linalg.cho_factor(design.gram(np.ones(len(cells))))
-    return np.asarray(linalg.cho_solve(factor, design.transposed_times(predictor)))
+    gram = Cholesky(design.gram(np.ones(len(cells))), design.diagonal)
+    return gram.solve(design.transposed_times(predictor))
 
 
 def _history(

@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from rating_engine.engines.base import Row
 from rating_engine.models.cells import Mask, Vector
-from rating_engine.models.cholesky import independent_columns
+from rating_engine.models.cholesky import Cholesky, independent_columns
 from rating_engine.models.design import Layout
 from rating_engine.models.regression.moments import Moments
 
@@ -29,16 +28,14 @@ def solve(moments: Moments, layout: Layout, regressors: Vector) -> Solution:
     gram, sides = moments.normal_equations(layout)
     gram = regressors.T @ gram @ regressors
     kept = independent_columns(gram)
-    scale = np.sqrt(np.diag(gram)[kept])
-    regressors = regressors[:, kept] / scale
-    factor = linalg.cho_factor(gram[np.ix_(kept, kept)] / np.outer(scale, scale))
-    parameters = regressors @ linalg.cho_solve(factor, regressors.T @ sides)
+    regressors, factorised = regressors[:, kept], Cholesky(gram[np.ix_(kept, kept)])
+    parameters = regressors @ factorised.solve(regressors.T @ sides)
     residual = max(moments.squares - float(parameters @ sides), 0.0)
     parameters[0] += moments.about.response
     summary = _statistics(moments, int(kept.sum()), residual)
     covariance = None
     if summary["dispersion"] is not None:
-        covariance = summary["dispersion"] * regressors @ linalg.cho_solve(factor, regressors.T)
+        covariance = summary["dispersion"] * regressors @ factorised.inverse() @ regressors.T
     return Solution(parameters, covariance, kept, summary)
 
 
