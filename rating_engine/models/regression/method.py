@@ -30,7 +30,7 @@ _OUT_OF_BALANCE = 0.05
 class Equation:
     """A regression before it is solved."""
 
-    rows: Sample
+    sample: Sample
     moments: moments.Moments
     # As it is priced, and as it is fitted, which may be with the frequency as a last column.
     priced: Structure
@@ -60,7 +60,7 @@ def fit_with_cells(observations: Observations) -> tuple[Fit, Cells]:
     rates = tabulating.rate_model(observations.name, link, estimates)
     summary = {"link": link, **solution.summary}
     if link == "log":
-        summary["smearing"] = smearing = _smearing(equation.rows, rates)
+        summary["smearing"] = smearing = _smearing(equation.sample, rates)
         rates = replace(rates, scale=smearing if model.smearing else 1.0, shift=0.0 - model.shift)
     tables = {"_quantified_levels": _score_rows(equation)}
     warnings += _cautions(equation, rates, summary.get("smearing")) + _as_second_part(observations)
@@ -89,8 +89,8 @@ def _equation(observations: Observations, factors: list[Factor], terms: list[Ter
             f"has {len(products) - 1} numeric variables and products of them, and the limit is "
             f"{limits.REGRESSION_VARIABLES}. Drop some."
         )
-    rows = moments.sample(observations, factors + added)
-    found = moments.moments(rows, moments.means(rows), products)
+    sample = moments.sample_of(observations, factors + added)
+    found = moments.moments(sample, moments.means(sample), products)
     plain = [term for term in terms if not set(term) & set(names)]
     structure = columns.levelled_structure(
         observations, levelled, plain, found.cells, model.quantify
@@ -99,7 +99,7 @@ def _equation(observations: Observations, factors: list[Factor], terms: list[Ter
     priced = columns.with_slopes(observations, structure, numeric, terms, centres)
     fitted = columns.with_slopes(observations, priced, added, added_terms, centres)
     scores = _mean_frequencies(observations, fitted)
-    return Equation(rows, found, priced, fitted, scores, _regressors(fitted, scores))
+    return Equation(sample, found, priced, fitted, scores, _regressors(fitted, scores))
 
 
 def _mean_frequencies(observations: Observations, structure: Structure) -> dict[str, Vector]:
@@ -168,10 +168,10 @@ def _at_predicted_frequency(
     equation: Equation, cost: tabulating.Estimates, factors: Sequence[Factor]
 ) -> tabulating.Estimates:
     """With frequency = x'γ, the cost x'β + b × frequency is x'(β + bγ): one rate table."""
-    rows = moments.sample(as_response(equation.rows.observations, "frequency"), factors)
+    sample = moments.sample_of(as_response(equation.sample.observations, "frequency"), factors)
     centres = equation.moments.about.variables
-    about = replace(moments.means(rows), variables=centres)
-    found = moments.moments(rows, about, equation.moments.products[:-1])
+    about = replace(moments.means(sample), variables=centres)
+    found = moments.moments(sample, about, equation.moments.products[:-1])
     layout = equation.priced.layout
     frequency = least_squares.solve(found, layout, equation.regressors[:-1, :-1]).parameters
     frequency[0] -= centres[FREQUENCY.name]
@@ -180,11 +180,11 @@ def _at_predicted_frequency(
     return tabulating.Estimates(equation.priced, fold @ cost.parameters, covariance)
 
 
-def _predictor(rows: Sample, rates: RateModel) -> Sql:
+def _predictor(sample: Sample, rates: RateModel) -> Sql:
     """By the macro that prices, on the codes that the rows have already."""
 
     def coded(factors: Sequence[Factor]) -> list[Row]:
-        return [{"factor": factor, "code": rows.columns[factor.name]} for factor in factors]
+        return [{"factor": factor, "code": sample.columns[factor.name]} for factor in factors]
 
     terms = [
         {
@@ -197,23 +197,23 @@ def _predictor(rows: Sample, rates: RateModel) -> Sql:
     return fragment("regression.predictor", rates.intercept.coefficient, terms)
 
 
-def _smearing(rows: Sample, rates: RateModel) -> float:
+def _smearing(sample: Sample, rates: RateModel) -> float:
     """Duan's factor: the mean of exp(residual)."""
-    engine = rows.observations.experience.engine
-    found = engine.row("regression/smearing", rows=rows.rows, predictor=_predictor(rows, rates))
+    engine = sample.observations.experience.engine
+    found = engine.row("regression/smearing", rows=sample.rows, predictor=_predictor(sample, rates))
     return float(found["smearing"])
 
 
 def _cautions(equation: Equation, rates: RateModel, smearing: float | None) -> list[str]:
     """Least squares balances on its own scale, so only these two can leave the total out."""
-    observations = equation.rows.observations
+    observations = equation.sample.observations
     name, model = observations.name, observations.model
     if not (smearing or model.frequency_regressor):
         return []
     ratio = observations.experience.engine.row(
         "regression/balance",
-        rows=equation.rows.rows,
-        predictor=_predictor(equation.rows, rates),
+        rows=equation.sample.rows,
+        predictor=_predictor(equation.sample, rates),
         rates=rates,
     )["ratio"]
     if abs(ratio - 1) <= _OUT_OF_BALANCE:

@@ -33,7 +33,7 @@ class Sample:
     levelled: Sequence[str]
 
 
-def sample(observations: Observations, factors: Sequence[Factor]) -> Sample:
+def sample_of(observations: Observations, factors: Sequence[Factor]) -> Sample:
     model, experience = observations.model, observations.experience
     declared = [factor for factor in factors if factor is not FREQUENCY]
     columns = {factor.name: quoted(f"factor_{i}") for i, factor in enumerate(declared)}
@@ -53,12 +53,12 @@ class Means:
     variables: dict[str, float]
 
 
-def means(rows: Sample) -> Means:
+def means(sample: Sample) -> Means:
     """Moments are taken about these, so that no digits are lost to a large mean."""
-    observations = rows.observations
-    numeric = [name for name in rows.columns if name not in rows.levelled]
+    observations = sample.observations
+    numeric = [name for name in sample.columns if name not in sample.levelled]
     found = observations.experience.engine.row(
-        "regression/means", rows=rows.rows, variables=[rows.columns[name] for name in numeric]
+        "regression/means", rows=sample.rows, variables=[sample.columns[name] for name in numeric]
     )
     if not found["row_count"]:
         raise observations.error(
@@ -112,19 +112,19 @@ def numeric_products(terms: Sequence[Term], numeric: Sequence[str]) -> list[Term
     return list(dict.fromkeys(tuple(n for n in numeric if n in term) for term in [(), *terms]))
 
 
-def moments(rows: Sample, about: Means, products: Sequence[Term]) -> Moments:
+def moments(sample: Sample, about: Means, products: Sequence[Term]) -> Moments:
     values = [
-        fragment("regression.product", [(rows.columns[n], about.variables[n]) for n in product])
+        fragment("regression.product", [(sample.columns[n], about.variables[n]) for n in product])
         for product in products
     ]
-    arrays = rows.observations.held(
+    arrays = sample.observations.held(
         "regression/moments",
-        len(rows.levelled) + len(products) * (len(products) + 3) // 2 + 4,
-        rows=rows.rows,
-        levels=[rows.columns[name] for name in rows.levelled],
+        len(sample.levelled) + len(products) * (len(products) + 3) // 2 + 4,
+        rows=sample.rows,
+        levels=[sample.columns[name] for name in sample.levelled],
         products=values,
         mean=about.response,
     )
-    codes = {name: arrays.pop(f"level_{i}") for i, name in enumerate(rows.levelled)}
+    codes = {name: arrays.pop(f"level_{i}") for i, name in enumerate(sample.levelled)}
     sums = {name: np.asarray(column, dtype=float) for name, column in arrays.items()}
     return Moments(Cells(codes, sums["x_0_0"], sums["total"], sums), about, products)
