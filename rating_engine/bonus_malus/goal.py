@@ -1,6 +1,5 @@
 """The goal-programming scale: least absolute error under commercial constraints."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -88,16 +87,13 @@ def goal_scale(portfolio: Portfolio, goal: GoalSpec) -> Floats:
 
 def conflict(required: list[Constraint], classes: int, mean: float) -> list[Constraint]:
     """Constraints that cannot hold together, though they can without any one of them."""
-
-    def without(kept: list[Constraint], drop: Callable[[Constraint], bool]) -> list[Constraint]:
-        rest = [constraint for constraint in kept if not drop(constraint)]
-        return kept if _can_hold(rest, classes, mean) else rest
-
     # Whole keys go first, so that the message names as few as it can.
     for key in dict.fromkeys(constraint.key for constraint in required):
-        required = without(required, lambda other, key=key: other.key == key)  # type: ignore[misc]
+        if not _can_hold(rest := [c for c in required if c.key != key], classes, mean):
+            required = rest
     for one in list(required):
-        required = without(required, lambda other, one=one: other is one)  # type: ignore[misc]
+        if not _can_hold(rest := [c for c in required if c is not one], classes, mean):
+            required = rest
     return required
 
 

@@ -17,6 +17,12 @@ _TABLES = (
     "_comparison_double_lift",
     "_comparison_balance",
 )
+# The column of each ranking, and the sign that makes the best candidate's the least.
+_RANKED_BY = {
+    "deviance": ("mean_deviance", 1),
+    "total_error": ("total_error", 1),
+    "gini": ("gini", -1),
+}
 
 
 def chosen(job: Job, name: str | None) -> list[Contest]:
@@ -51,7 +57,8 @@ def compare(experience: Experience, contest: Contest) -> None:
     unpriced = measures.unpriced()
     _require_test_rows(contest, unpriced)
     lifts = [measures.lift(i) for i in range(len(measures.names))]
-    ranking = _ranking(measures, unpriced, lifts)
+    ginis = [sum(row.pop("gini") for row in lift) for lift in lifts]
+    ranking = _ranking(measures, unpriced, ginis)
     winner = next(i for i, row in enumerate(ranking) if row["rank"] == 1)
     gaps = measures.gaps(winner)
     double_lifts = [
@@ -86,11 +93,11 @@ def _require_test_rows(contest: Contest, unpriced: Sequence[Row]) -> None:
         raise contest.error("has no claims in its test rows. Hold more out, or use folds.")
 
 
-def _ranking(measures: Measures, unpriced: Sequence[Row], lifts: Sequence[list[Row]]) -> list[Row]:
+def _ranking(measures: Measures, unpriced: Sequence[Row], ginis: Sequence[float]) -> list[Row]:
     contest = measures.contest
     errors = {(row["sample"], row["candidate"]): row for row in measures.errors(by_period=False)}
     rows = []
-    for candidate, left, lift in zip(contest.candidates, unpriced, lifts, strict=True):
+    for candidate, left, gini in zip(contest.candidates, unpriced, ginis, strict=True):
         test = errors["test", candidate.name]
         training = errors.get(("training", candidate.name), {})
         rows.append(
@@ -101,15 +108,13 @@ def _ranking(measures: Measures, unpriced: Sequence[Row], lifts: Sequence[list[R
                 "rank_by": contest.section.rank_by,
                 "family": measures.family,
                 "training_deviance": training.get("mean_deviance"),
-                "gini": sum(row.pop("gini") for row in lift),
+                "gini": gini,
                 "unpriced_weight": left["unpriced_weight"],
                 "left_out_weight": left["left_out_weight"],
                 "converged": not set(candidate.models) & set(measures.scored.unconverged),
             }
         )
-    column, sign = {"deviance": ("mean_deviance", 1), "gini": ("gini", -1)}.get(
-        contest.section.rank_by, ("total_error", 1)
-    )
+    column, sign = _RANKED_BY[contest.section.rank_by]
     places = ranks([sign * row[column] for row in rows])
     return [{**row, "rank": rank} for row, rank in zip(rows, places, strict=True)]
 

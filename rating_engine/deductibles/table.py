@@ -1,7 +1,6 @@
 """One table of deductibles for one group of claims, with the checks on its fit."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -9,9 +8,8 @@ from rating_engine.deductibles.curves import FAMILIES, Curve, Floats, Sizes
 from rating_engine.deductibles.empirical import Empirical
 from rating_engine.deductibles.fitting import Claims, fit, log_likelihood
 from rating_engine.deductibles.payments import Terms, reina_sans_payment
+from rating_engine.engines.base import Row
 from rating_engine.spec.deductibles import DeductibleSpec
-
-Row = dict[str, Any]
 
 # A fit is bad when it moves a price by this share, or the distribution by this much.
 _PRICE_GAP = 0.05

@@ -75,7 +75,8 @@ def _places(factor: Factor | None, levels: Sequence[str]) -> tuple[str | None, d
     """The unit of a trend, and where each level lies. Levels that have no order have no trend."""
     if factor and factor.edges:
         return "band", {name: i for i, name in enumerate(factor.levels[: len(factor.edges) + 1])}
-    for unit, place in [("year", periods.moment)] * (factor is None) + [("unit", as_number)]:
+    scales = {"unit": as_number} if factor else {"year": periods.moment, "unit": as_number}
+    for unit, place in scales.items():
         places = {level: at for level in levels if (at := place(level)) is not None}
         if len(set(places.values())) == len(levels):
             return unit, places

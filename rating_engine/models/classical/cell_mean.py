@@ -18,6 +18,7 @@ from rating_engine.models.fit import Fit
 from rating_engine.models.identifying import Structure
 from rating_engine.models.observations import Observations
 from rating_engine.models.regression.columns import levelled_structure
+from rating_engine.spec.models import COUNT_RESPONSES
 from rating_engine.tariff.rates import Rate, RateModel, RateTerm
 
 
@@ -57,7 +58,7 @@ def fit(observations: Observations) -> Fit:
 
 def _cell_means(observations: Observations, factors: Sequence[Factor]) -> Cells:
     model = observations.model
-    of_counts = model.response in ("frequency", "occurrence")
+    of_counts = model.response in COUNT_RESPONSES
     sums = {
         "squares": fragment("families.squares"),
         "claim_count": quoted("total" if of_counts else "costed_claims"),

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
+import pandas as pd
+
 from rating_engine import limits
 from rating_engine.engines.base import Row
 from rating_engine.experience.dataset import Experience
@@ -97,8 +99,6 @@ class Diagnostics:
         return []
 
     def _keep(self, name: str, table: str, rows: Sequence[Row] | influence.Columns) -> None:
-        import pandas as pd
-
         if isinstance(rows, Mapping):
             self._job.warehouse.append(table, pd.DataFrame(rows).assign(model=name))
         else:

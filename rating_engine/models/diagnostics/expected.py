@@ -12,6 +12,7 @@ from rating_engine.experience.factors import Factor
 from rating_engine.models.diagnostics.margins import margins
 from rating_engine.models.observations import Observations
 from rating_engine.models.regression.responses import predicted_rows
+from rating_engine.spec.models import COUNT_RESPONSES
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.rates import RateModel
 from rating_engine.tariff.tariff import Coverage, Tariff
@@ -32,7 +33,7 @@ def actual_expected(
     carried = [*(f"factor_{i}" for i in range(len(factors))), "weight", "total"]
     priced = pricer.over(predicted_rows(observations, factors, pricer.inputs), carried)
     expected = subquery("diagnostics/expected", priced=priced, factors=len(factors))
-    counts = model.response in ("frequency", "occurrence")
+    counts = model.response in COUNT_RESPONSES
     limits, columns = (_count_limits, _SHOWN) if counts else (_cost_limits, _SHOWN + _SPREAD)
     tail = (1 - experience.spec.tables.confidence) / 2
     rows = []

@@ -12,6 +12,7 @@ from rating_engine.experience.factors import Factor
 from rating_engine.models.cells import Vector
 from rating_engine.models.diagnostics.residuals import Residuals
 from rating_engine.models.glm.method import Fitted
+from rating_engine.spec.models import COUNT_RESPONSES
 
 Columns = dict[str, NDArray[Any]]
 
@@ -70,7 +71,7 @@ def _labels(factor: Factor, codes: NDArray[Any]) -> list[str]:
 
 def is_thin(found: Residuals, response: str) -> bool:
     """Whether too many cells have too few claims for their residuals to be nearly normal."""
-    if response in ("frequency", "occurrence"):
+    if response in COUNT_RESPONSES:
         claims = found.expected
     elif response == "pure_premium":  # as many equal claims would vary as much as the cost does
         with np.errstate(all="ignore"):

@@ -18,6 +18,7 @@ from rating_engine.models.identifying import Unfittable
 from rating_engine.models.judgement import posing
 from rating_engine.models.judgement.restraint import Restraint
 from rating_engine.models.observations import Observations
+from rating_engine.spec.models import COUNT_RESPONSES
 
 FOLDS = 5
 FOLD = ":fold"  # no factor's name has a colon
@@ -61,7 +62,7 @@ def choose(data: Aggregate) -> tuple[dict[str, float], list[Row], list[str]]:
             f"the strength, as in shrink = {{ {next(iter(wanted))} = 500 }}."
         )
     # The weight that goes with a claim. Where only costs are summed, a cell with any has one.
-    counts = data.observations.model.response in ("frequency", "occurrence")
+    counts = data.observations.model.response in COUNT_RESPONSES
     per_claim = cells.weight.sum() / (cells.total.sum() if counts else len(claimed))
     per_claim = 1.0 if data.observations.per_claim else per_claim
     rungs = range(_rung(_LEAST_CLAIMS * per_claim), _rung(10 * cells.weight.sum()) + 1)
