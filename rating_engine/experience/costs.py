@@ -1,7 +1,9 @@
 """[costs]: the factors that bring each period's claims to the future level."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
 from rating_engine.errors import listed
 from rating_engine.experience import periods
@@ -45,7 +47,9 @@ def _development(spec: Spec, coverage: str | None, found: Sequence[str]) -> dict
             f"{key}.development lists {listed(table)}, and the experience has the periods "
             f"{listed(found)}. Spell them alike."
         )
-    later = found[found.index(next(iter(keys))) :] if keys else []
+    # The first that is listed may be older than the experience.
+    first = min(filter(None, map(periods.moment, table)), default=math.inf)
+    later = dropwhile(lambda p: p not in keys and (periods.moment(p) or 0) < first, found)
     if absent := [period for period in later if period not in keys]:
         raise spec.error(
             f"{key}.development has no factor for {listed(absent)}, though it has for an earlier "

@@ -195,6 +195,7 @@ INFLATED = "inflation = 0.1\ninflate_to = 2024\n"
         ('inflation = 0.1\ninflate_to = "soon"', 'inflate_to is "soon"'),
         ("index = { 2022 = 1, 2024 = 2 }\ninflate_to = 2024", 'no value for "2023"'),
         ("development = { 2022 = 1.1 }", 'no factor for "2023"'),
+        ("development = { 2021 = 1.1, 2023 = 1.5 }", 'no factor for "2022"'),
         ("development = { 23 = 1.1 }", "Spell them alike"),
         ("coverages.x.cap = 1", "not a declared coverage"),
     ],
