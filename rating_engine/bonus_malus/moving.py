@@ -23,6 +23,7 @@ from rating_engine.engines.sql import Sql, fragment, quoted, render, subquery
 from rating_engine.experience import check, ids
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import natural_order
+from rating_engine.experience.periods import sorts_in_time
 from rating_engine.job import Job
 from rating_engine.tariff import choices
 
@@ -168,7 +169,13 @@ def _warnings(cells: list[Row], *, is_recorded: bool) -> list[str]:
         )
     if is_recorded and (entrants := total("entrants")):
         warnings.append(f"{entrants:,.0f} policies start with no class, and take the entry class.")
-    if any(cell["step"] > 1 for cell in cells) and total("exposure") < total("policies") / 2:
+    later = [cell["period"] for cell in cells if cell["step"] > 1]
+    if doubtful := [period for period in later if period and not sorts_in_time(period)]:
+        warnings.append(
+            f'periods such as "{min(doubtful)}" are replayed in the order of the alphabet, which '
+            "may not be that of time. Make policies.period a number, or start it with the year."
+        )
+    if later and total("exposure") < total("policies") / 2:
         warnings.append(
             "the mean period is under half a year, yet each one moves a policy as a year does. "
             "Give it one row for each policy and year."

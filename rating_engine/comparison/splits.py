@@ -7,8 +7,7 @@ from rating_engine.comparison.contest import Contest
 from rating_engine.engines.sql import Sql, fragment
 from rating_engine.experience import ids
 from rating_engine.experience.dataset import Experience
-from rating_engine.experience.factors import as_number
-from rating_engine.experience.periods import periods_in
+from rating_engine.experience.periods import periods_in, sorts_in_time
 from rating_engine.spec.comparisons import DEFAULT_FOLDS
 
 # A policy draws four hexadecimal digits.
@@ -86,7 +85,7 @@ def _rolling(experience: Experience, contest: Contest, first: int) -> list[Split
             f"has rolling = {first}, which leaves none of the {len(found)} periods to test on. It "
             "is how many periods the first fit learns from: lower it, or use folds."
         )
-    if unordered := [period for period in found if not _starts_with_time(period)]:
+    if unordered := [period for period in found if not sorts_in_time(period)]:
         raise contest.error(
             f'cannot tell where the period "{unordered[0]}" comes in time. Make policies.period a '
             "number, or text that starts with the year."
@@ -96,7 +95,3 @@ def _rolling(experience: Experience, contest: Contest, first: int) -> list[Split
         for i, period in enumerate(found)
         if i >= first
     ]
-
-
-def _starts_with_time(period: str) -> bool:
-    return as_number(period) is not None or period[:4].isdigit()

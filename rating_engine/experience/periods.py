@@ -7,13 +7,18 @@ from collections.abc import Mapping
 
 from rating_engine.engines.base import Engine
 from rating_engine.engines.sql import Sql
-from rating_engine.experience.factors import level_key, natural_order
+from rating_engine.experience.factors import as_number, level_key, natural_order
 
 
 def periods_in(engine: Engine, rows: Sql, most: int) -> list[str]:
     """In order, and no more than `most` of them."""
     found = engine.rows("experience/periods", policies=rows, is_dated=False, most=most)
     return sorted((row["period"] for row in found if row["period"]), key=natural_order)
+
+
+def sorts_in_time(period: str) -> bool:
+    """Whether it is a number, or starts with the year."""
+    return as_number(period) is not None or period[:4].isdigit()
 
 
 def midpoint(period: str) -> float | None:

@@ -111,6 +111,12 @@ def test_moves_follow_the_history_and_a_second_run_changes_nothing(tmp_path):
     assert motor.view("bonus_malus_scales").empty
 
 
+def test_periods_that_may_not_sort_in_time_are_warned_of(tmp_path):
+    policies = history(("a", "Y9", 1, 1, "5"), ("a", "Y10", 1, 0, None))
+    motor = project(tmp_path, HISTORY + GIVEN, policies=policies)
+    assert any("order of the alphabet" in warning for warning in motor.bonus_malus().warnings)
+
+
 def mixed_book():
     """The synthetic book, with a hidden gamma effect of shape 2 and a class."""
     random, book = np.random.default_rng(5), synthetic_policies(6000)
