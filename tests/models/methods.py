@@ -1,4 +1,4 @@
-"""What the tests of the classical methods, of regression and of `compare` share."""
+"""What the tests of the classical methods, regression, judgement and `compare` share."""
 
 import tempfile
 from functools import cache
@@ -38,7 +38,9 @@ def _empty_warehouse():
 
 def project(folder, spec, **frames):
     """With a warehouse that is migrated already, which would otherwise take half of each test."""
-    (folder / "motor.duckdb").write_bytes(_empty_warehouse())
+    folder.mkdir(exist_ok=True)
+    if not (warehouse := folder / "motor.duckdb").exists():
+        warehouse.write_bytes(_empty_warehouse())
     return support.project(folder, spec, **frames)
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tests.support import project, synthetic_policies
+from tests.models.methods import project
+from tests.support import synthetic_policies
 
 POLICIES = """
 [policies]
