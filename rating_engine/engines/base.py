@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
-_OF_A_STAGE = ("engines/replace_table", "engines/temporary", "engines/duckdb/packed_cells")
+_OF_A_STAGE = ("engines/replace_table", "engines/temporary")
 
 
 class Engine(ABC):

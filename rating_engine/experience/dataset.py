@@ -36,8 +36,14 @@ class Experience:
         self.source = self.policy_rows.source
         self.level_warnings: list[str] = []
         self._factors: dict[str, Factor] = {}
-        # The factors whose every raw value is a member just as it is spelt.
-        self._exact: set[str] = set()
+        # The declared factors whose every raw value is a member just as it is spelt.
+        self._exact: list[Factor] = []
+        # The expressions that a row is rejected for, unless they are finite numbers.
+        self._finite = {
+            self._raw[name].text
+            for name, factor in job.spec.factors.items()
+            if factor.missing is None and not levels.is_categorical(factor)
+        }
         self._restrictions: list[Sql] = []
         # The restrictions on the rows that a quantile cap is learned from.
         self._training: tuple[Sql, ...] = ()
@@ -99,7 +105,7 @@ class Experience:
             self._factors[name] = levels.make_factor(self.spec, name, raw.text, values)
             self.level_warnings += levels.level_warnings(self.spec, name, values)
             if raw.kind == "text" and seen.get(name) == list(map(as_code, values)):
-                self._exact.add(name)
+                self._exact.append(self._factors[name])
             if values == seen.get(name):  # no row lacks it, so no later scan need look
                 self.policy_rows.rules.pop(missing_factor(name), None)
         return [self._factors[name] for name in names]
@@ -220,11 +226,17 @@ class Experience:
             measures=measures,
             conditions=conditions,
             factors=list(zip(factors, values, strict=True)),
-            exact=[f.name for f in factors if f.name in self._exact and self._factors[f.name] is f],
+            checked=[factor.name for factor in factors if self._is_checked(factor)],
             extra=extra or {},
         )
         carried = [*rows.columns, *(f"factor_{i}" for i in range(len(factors))), *(extra or ())]
         return {"policies": used, "carried": carried, "keys": len(rows.keys), "measures": measures}
+
+    def _is_checked(self, factor: Factor) -> bool:
+        """Whether every row that is used has a value that needs no guard and no tidying."""
+        if factor.kind == "categorical":
+            return any(factor is exact for exact in self._exact)
+        return factor.expr in self._finite
 
     def _claim_rows(self, coverage: str | None, treatment: Treatment | None) -> Sql:
         chosen = self.measures[coverage].claims

@@ -11,7 +11,6 @@ from typing import Literal
 
 from rating_engine.engines.sources import Want
 
-_BLOCK = 4096
 _WHOLE_NUMBER = r"0|-?[1-9][0-9]{0,7}"
 _FLAGS = {"true": ("1", "yes", "y", "t"), "false": ("0", "no", "n", "f")}
 _SPACES = " \t\r\n\u00a0"
@@ -106,21 +105,6 @@ def _retyped(key: str) -> Sequence[str]:
         if key == flag or key in words:
             return words if key == flag else [flag]
     return [str(int(key))] if re.fullmatch(r"0[0-9]{1,17}", key) else []
-
-
-def blocks(factors: Sequence[Factor]) -> list[list[int]]:
-    """The factors' places, in groups with few enough combinations to stay in the processor's cache.
-
-    Summing rows by each group, and those sums by each factor, is cheaper than rows by each factor.
-    """
-    groups: list[list[int]] = []
-    size = math.inf
-    for place, factor in enumerate(factors):
-        if (size := size * len(factor.levels)) > _BLOCK:
-            groups.append([])
-            size = len(factor.levels)
-        groups[-1].append(place)
-    return groups
 
 
 def as_code(text: str) -> str:

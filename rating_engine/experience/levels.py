@@ -24,21 +24,35 @@ def is_categorical(section: FactorSpec) -> bool:
 
 
 def seen_values(source: Source, raw: Mapping[str, Bound]) -> dict[str, list[str]]:
-    """The distinct values of each categorical factor, the commonest first. NULL is empty."""
-    names, found = list(raw), {name: list[str]() for name in raw}
-    if not names:
-        return found
-    rows = source.engine.rows(
-        "experience/levels", source=source.relation, raw=raw.values(), most=limits.LEVELS + 1
-    )
-    for row in sorted(rows, key=lambda row: (-row["row_count"], row["value"] or "")):
-        found[names[row["factor"]]].append(row["value"] or "")
+    """The distinct values of each categorical factor. NULL is empty.
+
+    Of several spellings of one level, the commonest comes first.
+    """
+    found = _distinct(source, raw, counted=False)
     for name, values in found.items():
         if len(values) > limits.LEVELS:
             raise source.engine.spec.error(
                 f"factors.{name} has more than {limits.LEVELS:,} levels. Give it bands or "
                 "numeric = true if it is a number, or coarsen it in expr. An id is not a factor."
             )
+    respelt = [name for name in raw if len(set(map(level_key, found[name]))) < len(found[name])]
+    return found | _distinct(source, {name: raw[name] for name in respelt}, counted=True)
+
+
+def _distinct(source: Source, raw: Mapping[str, Bound], *, counted: bool) -> dict[str, list[str]]:
+    """Counting the rows of each value, to put the commonest first, doubles the time."""
+    names, found = list(raw), {name: list[str]() for name in raw}
+    if not names:
+        return found
+    rows = source.engine.rows(
+        "experience/levels",
+        source=source.relation,
+        raw=raw.values(),
+        counted=counted,
+        most=limits.LEVELS + 1,
+    )
+    for row in sorted(rows, key=lambda row: (-row["row_count"], row["value"] or "")):
+        found[names[row["factor"]]].append(row["value"] or "")
     return found
 
 

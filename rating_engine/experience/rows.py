@@ -107,9 +107,9 @@ def bind_policies(job: Job, spec: PoliciesSpec) -> tuple[Rows, dict[str, Bound]]
         text, key = factor.expr or name, f"factors.{name}"
         raw[name] = source.bind(text, key)
         reason = missing_factor(name)
-        if not is_categorical(factor):
-            check = "finite" if factor.missing is None else "finite_or_null"
-            rows.require(reason, check, source.read(text, key, "number"))
+        number = None if is_categorical(factor) else source.read(text, key, "number")
+        if number and raw[name].kind != "integer":  # which is always finite
+            rows.require(reason, "finite" if factor.missing is None else "finite_or_null", number)
         elif factor.missing is None:
             rows.require(reason, "present", raw[name].sql, raw[name].kind)
     return rows, raw

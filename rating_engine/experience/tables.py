@@ -9,8 +9,9 @@ from rating_engine import limits
 from rating_engine.engines.base import Engine, Row
 from rating_engine.engines.sql import Sql
 from rating_engine.experience import indices
+from rating_engine.experience.blocks import IN_CACHE, blocks
 from rating_engine.experience.dataset import Experience
-from rating_engine.experience.factors import Factor, band_labels, blocks
+from rating_engine.experience.factors import Factor, band_labels
 from rating_engine.spec.models import split_term
 
 _DISPLAY_BANDS = 10
@@ -88,7 +89,7 @@ def _tabulate(
         "experience/tables",
         policies=experience.policies(list(factors.values()), coverage),
         factors=len(factors),
-        blocks=blocks(list(factors.values()))
+        blocks=[list(block.sizes) for block in blocks(list(factors.values()), IN_CACHE)]
         if len(tables[0]) == 1
         else [[place[f.name] for f in pair] for pair in tables],
         tables=[

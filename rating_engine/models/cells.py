@@ -32,6 +32,10 @@ class Cells:
         """One pass over the cells, wherever they are."""
         return [self]
 
+    def pieces(self) -> Iterator["Cells"]:
+        """The same in smaller parts."""
+        return (batch.take(span) for batch in self.batches() for span in spans(len(batch)))
+
     def overall(self) -> "Cells":
         """As one cell."""
         sums = {name: values.sum(keepdims=True) for name, values in self.sums.items()}
@@ -65,6 +69,14 @@ class StoredCells(Cells):
 
     def batches(self) -> Iterable[Cells]:
         return self.read()
+
+
+def add_at(totals: Vector, places: NDArray[Any], values: Vector) -> None:
+    """Add each value to the total at its place."""
+    if len(totals) == 1:
+        totals += values.sum()
+    else:  # ten times slower unless the type is the very object that numpy calls float64
+        np.add.at(totals, places, np.asarray(values, dtype=float).view(float))
 
 
 def spans(count: int) -> Iterator[slice]:

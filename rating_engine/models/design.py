@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from rating_engine.models.cells import Cells, Codes, StoredCells, Vector, spans
+from rating_engine.models.cells import Cells, Codes, StoredCells, Vector, add_at, spans
 from rating_engine.spec.models import Term
 
 Indices = NDArray[np.intp]
@@ -220,7 +220,7 @@ class Totals:
 
     def add(self, rows: Rows, vector: Vector) -> None:
         for slot, tally in enumerate(self._tallies):
-            _tally(tally, rows.codes[slot], rows.scaled(slot, vector))
+            add_at(tally, rows.codes[slot], rows.scaled(slot, vector))
 
     def result(self) -> Vector:
         found = np.zeros(self._design.width)
@@ -252,7 +252,7 @@ class Gram:
     def add(self, rows: Rows, weights: Vector) -> None:
         scaled = [rows.scaled(slot, weights) for slot in range(len(self._slots))]
         for i, own in self._own.items():
-            _tally(own, rows.codes[i], rows.scaled(i, scaled[i]))
+            add_at(own, rows.codes[i], rows.scaled(i, scaled[i]))
         for (i, j), tally in self._pairs.items():
             one, other = self._slots[i], self._slots[j]
             both = scaled[j] if rows.values[i] is None else rows.scaled(j, scaled[i])
@@ -263,11 +263,11 @@ class Gram:
                 self._place(one, other, block)
                 self._place(other, one, block.T)
             elif other.size == 1:
-                _tally(tally.ravel(), rows.codes[i], both)
+                add_at(tally.ravel(), rows.codes[i], both)
             else:
                 pairs = rows.codes[i] * other.size
                 pairs += rows.codes[j]
-                _tally(tally.ravel(), pairs, both)
+                add_at(tally.ravel(), pairs, both)
 
     def result(self) -> Vector:
         """To be called once."""
@@ -289,13 +289,6 @@ class Gram:
         else:
             block = block.tocoo()
             self._matrix[one.columns[block.row], other.columns[block.col]] += block.data
-
-
-def _tally(tally: Vector, codes: Indices, values: Vector) -> None:
-    if len(tally) == 1:
-        tally += values.sum()
-    else:  # ten times slower unless the type is the very object that numpy calls float64
-        np.add.at(tally, codes, np.asarray(values, dtype=float).view(float))
 
 
 def _cheapest_blocks(layout: Layout, count: int) -> list[_Block]:

@@ -13,7 +13,7 @@ import numpy as np
 from rating_engine import limits
 from rating_engine.errors import listed
 from rating_engine.experience.factors import Factor
-from rating_engine.models.cells import Cells, Mask, Vector, spans
+from rating_engine.models.cells import Cells, Mask, Vector, add_at
 from rating_engine.models.cholesky import independent_columns
 from rating_engine.models.design import Design, Gram, Indices, Layout, TermColumns
 from rating_engine.spec.models import Term
@@ -50,18 +50,19 @@ def identify(
     terms: Sequence[Term],
     cells: Cells,
     exposures: Mapping[str, Vector],
-    informative: Mask | Callable[[Cells], Mask],
+    informs: Callable[[Cells], Mask],
     tied: Mapping[str, Sequence[int]] | None = None,
 ) -> Structure:
-    """`terms` include their margins. `informative` marks the cells that hold an estimate away from
-    infinity: for counts under a log link, those with a claim. For stored cells it is a function of
-    a batch. A factor's `tied` levels share one parameter, and are priced even with no data."""
+    """`terms` include their margins. `informs` marks which of some cells hold an estimate away from
+    infinity: for counts under a log link, those with a claim. A factor's `tied` levels share one
+    parameter, and are priced even with no data."""
 
     def bearing() -> Iterator[Cells]:
         for batch in cells.batches():
-            chosen = np.flatnonzero(informative(batch) if callable(informative) else informative)
-            ones = np.ones(len(chosen))
-            yield Cells({f.name: batch.codes[f.name].take(chosen) for f in factors}, ones, ones, {})
+            codes = {factor.name: batch.codes[factor.name] for factor in factors}
+            chosen, own = informs(batch), replace(batch, codes=codes, sums={})
+            for piece in (own if chosen.all() else own.take(np.flatnonzero(chosen))).pieces():
+                yield replace(piece, weight=np.ones(len(piece)))
 
     sizes = {f.name: len(f.levels) for f in factors if not f.is_numeric}
     _require_within_limits(terms, sizes)
@@ -70,11 +71,9 @@ def identify(
     claims = _by_place(bearing(), {*crossed, *((name,) for name in sizes)}, sizes)
     if not claims[()] > 0:
         raise Unfittable("has no claims to be fitted on. Check its `where` and its coverage.")
-    weights = _by_place(cells.batches(), crossed, sizes)
+    weights = _by_place(cells.pieces(), crossed, sizes)
     centres = {
-        f.name: float(
-            sum(np.sum(b.codes[f.name] * b.weight) for b in cells.batches()) / weights[()]
-        )
+        f.name: float(sum(np.sum(p.codes[f.name] * p.weight) for p in cells.pieces()) / weights[()])
         for f in factors
         if f.is_numeric
     }
@@ -97,7 +96,7 @@ def identify(
     structure.layout = Layout(sizes, centres, columns)
     design = Design(structure.layout, {}, len(cells))
     kept = _independent(design, bearing())
-    aliased = ~kept if kept.all() else ~_independent(design, cells.batches())
+    aliased = ~kept if kept.all() else ~_independent(design, cells.pieces())
     _drop_inestimable(structure, kept, aliased, claims, pools)
     return structure
 
@@ -119,18 +118,15 @@ def _require_within_limits(terms: Sequence[Term], sizes: Mapping[str, int]) -> N
 
 
 def _by_place(
-    batches: Iterable[Cells], tables: Iterable[Term], sizes: Mapping[str, int]
+    pieces: Iterable[Cells], tables: Iterable[Term], sizes: Mapping[str, int]
 ) -> dict[Term, Vector]:
     """For each set of factors, the weight at each combination of their levels."""
     found = {names: np.zeros([sizes[name] for name in names]) for names in tables}
-    for batch in batches:
+    for piece in pieces:
         for names, table in found.items():
-            if not names:
-                table += batch.weight.sum()
-                continue
-            codes = [batch.codes[name] for name in names]
-            places = codes[0] if len(names) == 1 else np.ravel_multi_index(codes, table.shape)
-            table += np.bincount(places, batch.weight, table.size).reshape(table.shape)
+            codes = [piece.codes[name] for name in names] or [np.zeros(0, dtype=np.intp)]
+            places = codes[0] if len(codes) == 1 else np.ravel_multi_index(codes, table.shape)
+            add_at(table.reshape(-1), places, piece.weight)
     return found
 
 
@@ -232,11 +228,10 @@ def _drop_inestimable(
     structure.layout = layout.keeping(kept)
 
 
-def _independent(design: Design, batches: Iterable[Cells]) -> Mask:
+def _independent(design: Design, pieces: Iterable[Cells]) -> Mask:
     gram = Gram(design)
-    for batch in batches:
-        for piece in map(batch.take, spans(len(batch))):
-            gram.add(design.rows(piece.codes, len(piece)), np.ones(len(piece)))
+    for piece in pieces:
+        gram.add(design.rows(piece.codes, len(piece)), np.ones(len(piece)))
     return independent_columns(gram.result(), design.diagonal)
 
 

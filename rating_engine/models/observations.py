@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from rating_engine import limits
 from rating_engine.engines.batches import Batches
 from rating_engine.engines.sources import fold
-from rating_engine.engines.sql import Sql, subquery
+from rating_engine.engines.sql import Sql, quoted, subquery
 from rating_engine.errors import InputError
 from rating_engine.experience import sampling
+from rating_engine.experience.blocks import EXACT, blocks
 from rating_engine.experience.dataset import Experience, Extra
-from rating_engine.experience.factors import Factor, blocks
-from rating_engine.models.cells import Cells, StoredCells, Vector
+from rating_engine.experience.factors import Factor
+from rating_engine.experience.margins import Margins
+from rating_engine.models.cells import Cells, StoredCells, Vector, add_at
 from rating_engine.models.identifying import Structure
 from rating_engine.models.memory import most_cells
 from rating_engine.spec.models import ModelSpec
@@ -66,28 +68,22 @@ class Observations:
         `keys` names further codes, each a column of `rows` on which a cell's rows must agree.
         Cells too many for memory are refused, or with `may_store` scanned again into StoredCells.
         """
-        keys, engine = keys or {}, self.experience.engine
-        codes = {factor.name: f"factor_{i}" for i, factor in enumerate(factors)}
-        codes |= {name: f"shared_{i}" for i, name in enumerate(keys)}
+        engine, packed = self.experience.engine, blocks(factors, EXACT)
+        loose = {f.name: f"factor_{i}" for i, f in enumerate(factors) if f.is_numeric}
+        loose |= keys or {}
 
         def as_cells(arrays: Arrays) -> Cells:
-            return Cells(
-                {name: arrays[column] for name, column in codes.items()},
-                arrays["weight"],
-                arrays["total"],
-                {name: np.asarray(arrays[name], dtype=float) for name in ("rows", *sums)},
-            )
+            codes = {name: arrays[f"code_{i}"] for i, name in enumerate(loose)}
+            for i, block in enumerate(packed):
+                unpacked = block.unpacked(arrays[f"block_{i}"])
+                codes |= {factors[place].name: own for place, own in unpacked.items()}
+            further = {name: np.asarray(arrays[name], dtype=float) for name in ("rows", *sums)}
+            return Cells(codes, arrays["weight"], arrays["total"], further)
 
-        strides = _strides(factors) if engine.dialect == "duckdb" and not keys else {}
-        query = engine.record(
-            "engines/duckdb/packed_cells" if strides else "models/cells",
-            strides=strides,
-            rows=self.rows(factors),
-            factors=len(factors),
-            sums=sums,
-            keys=list(keys.values()),
-        )
-        most = most_cells(self.experience.spec, len(codes) + len(sums) + 3)
+        columns = {f"block_{i}": block.sql for i, block in enumerate(packed)}
+        columns |= {f"code_{i}": quoted(column) for i, column in enumerate(loose.values())}
+        query = engine.record("models/cells", rows=self.rows(factors), keys=columns, sums=sums)
+        most = most_cells(self.experience.spec, len(factors) + len(keys or ()) + len(sums) + 3)
         if (arrays := self._at_most(query, most)) is None:
             if not may_store:
                 raise self._too_many(most)
@@ -125,20 +121,13 @@ class Observations:
         levelled = [factor for factor in factors if not factor.is_numeric]
         found = {factor.name: np.zeros(len(factor.levels)) for factor in levelled}
         if not self.per_claim:
-            for batch in cells.batches():
-                exposure = batch.sums.get("exposure", batch.weight)
+            for piece in cells.pieces():
                 for name, totals in found.items():
-                    totals += np.bincount(batch.codes[name], exposure, len(totals))
-            return found
-        if levelled:
+                    add_at(totals, piece.codes[name], piece.weight)
+        elif levelled:
             policies = self.experience.policies(levelled, self.coverage, costs=False)
-            for row in self.experience.engine.rows(
-                "models/exposures",
-                policies=policies,
-                factors=len(levelled),
-                blocks=blocks(levelled),
-            ):
-                found[levelled[row["factor"]].name][row["code"]] = row["exposure"]
+            tables = Margins(levelled, 1).of_rows(self.experience.engine, policies, ["exposure"])
+            found = {factor.name: sums["exposure"] for (factor,), sums in tables}
         return found
 
     def warnings(self, structure: Structure) -> list[str]:
@@ -181,16 +170,6 @@ def fewer_cells(most: int) -> str:
     """What to do about more cells than memory holds."""
     memory = ", or set a higher `memory_limit`" * (most < limits.CELLS)
     return f"Round or band numeric factors, list fewer terms, fit on a sample{memory}."
-
-
-def _strides(factors: Sequence[Factor]) -> dict[int, tuple[int, int]]:
-    """Each levelled factor's multiplier in one whole number, and its size, if packing pays."""
-    strides, stride = {}, 1
-    for place, factor in enumerate(factors):
-        if not factor.is_numeric:
-            strides[place] = stride, len(factor.levels)
-            stride *= len(factor.levels)
-    return strides if len(strides) > 3 and 0 < stride < 2**62 else {}
 
 
 def observe(experience: Experience, name: str, model: ModelSpec | None = None) -> Observations:

@@ -9,7 +9,7 @@ select
     {% endif %}
     row_count
 from (
-    select value, count(*) as row_count
+    select value, {% if counted %}count(*){% else %}0{% endif %} as row_count
     from (select {{ value.sql }} as value from {{ source }} as source) as raw
     group by value
     limit {{ most }}

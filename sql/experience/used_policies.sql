@@ -1,5 +1,4 @@
-{% from "macros/factors.sql" import code, look_up %}
-{% from "macros/values.sql" import text %}
+{% from "macros/factors.sql" import checked_code, code %}
 {% from "macros/rows.sql" import all_of, numbered %}
 -- One row per policy row that passes every check.
 select
@@ -7,7 +6,7 @@ select
     {{ key }} as {{ numbered("key", loop.index0) }},
 {% endfor %}
 {% for factor, value in factors %}
-    {{ look_up(text(value.raw), factor.exact_codes()) if factor.name in exact else code(factor, value) }} as {{ numbered("factor", loop.index0) }},
+    {{ checked_code(factor, value) if factor.name in checked else code(factor, value) }} as {{ numbered("factor", loop.index0) }},
 {% endfor %}
 {% for name, value in extra.items() %}
     {{ value }} as {{ name | name }},

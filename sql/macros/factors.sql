@@ -64,6 +64,13 @@ case when {{ is_finite(value) }} then {{ value }}
 {%- endif %}
 {%- endmacro %}
 
+{# As `code`, for a value that is known to be a finite number, or a member just as it is spelt. #}
+{% macro checked_code(factor, bound) -%}
+{% if factor.kind == "categorical" %}{{ look_up(text(bound.raw), factor.exact_codes()) }}
+{%- elif factor.kind == "banded" %}{{ band(bound.sql, factor.edges) }}
+{%- else %}{{ bound.sql }}{% endif %}
+{%- endmacro %}
+
 {% macro label(factor, code) -%}
 {% if factor.levels %}{{ pick(factor.levels, code) }}{% else %}{{ code }}{% endif %}
 {%- endmacro %}

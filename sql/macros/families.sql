@@ -1,16 +1,5 @@
 {# What each row adds to the sums of its cell. A row has `weight`, and weight × y as `total`. #}
 
-{# Stirling's series, ten steps up, is good to 1e-14. PostgreSQL and Spark have no lgamma. #}
-{% macro log_gamma(x) -%}
-{% set z %}({{ x }} + 10){% endset %}
-(
-    ({{ z }} - 0.5e0) * ln({{ z }}) - {{ z }} + 0.9189385332046727e0
-    + (1e0 / 12 - (1e0 / 360 - (1e0 / 1260 - (1e0 / 1680 - 1e0 / 1188 / power({{ z }}, 2))
-    / power({{ z }}, 2)) / power({{ z }}, 2)) / power({{ z }}, 2)) / {{ z }}
-    - ln({% for step in range(10) %}({{ x }} + {{ step }}){% if not loop.last %} * {% endif %}{% endfor %})
-)
-{%- endmacro %}
-
 {% macro squares() %}total * total / weight{% endmacro %}
 
 {% macro poisson_saturated() -%}
@@ -18,11 +7,10 @@ case when total > 0 then total * (ln(total / weight) - 1) else 0 end
 {%- endmacro %}
 
 {% macro poisson_likelihood() -%}
-{% set next %}(total + 1){% endset %}
 case
     when total = 0 then 0
     when total = 1 then -1
-    else total * (ln(total) - 1) - {{ log_gamma(next) }}
+    else total * (ln(total) - 1) - lgamma(total + 1)
 end
 {%- endmacro %}
 

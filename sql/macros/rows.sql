@@ -12,6 +12,11 @@
 {% for i in range(count) %}{{ numbered(prefix, i) }}{% if not loop.last %}, {% endif %}{% endfor %}
 {%- endmacro %}
 
+{# Factors' codes as the digits of one number. Doubles are quickest: they need no overflow check. #}
+{% macro packed(strides, size) -%}
+cast({% for place, stride in strides.items() %}cast({{ numbered("factor", place) }} as double) * {{ stride }}{% if not loop.last %} + {% endif %}{% endfor %} as {% if size < 2 ** 31 %}integer{% else %}bigint{% endif %})
+{%- endmacro %}
+
 {% macro equal(left, right) %}({{ left }} = {{ right }}){% endmacro %}
 
 {% macro all_of(conditions) %}({{ (conditions or [true]) | join(" and ") }}){% endmacro %}

@@ -6,7 +6,6 @@ import sqlglot
 from sqlglot import exp
 
 from rating_engine.engines import dialects, files
-from rating_engine.models import observations
 from rating_engine.resources import ROOT
 from tests.engines.cases import CASES
 from tests.engines.parity import perform
@@ -44,8 +43,6 @@ def seen(places):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(jinja2.Template, "render", noting_render)
         patch.setattr(files, "read", unnoted_read)
-        # Other engines group by the levels themselves, and their SQL is what must translate.
-        patch.setattr(observations, "_strides", lambda _: {})
         for case in CASES.values():
             perform(places, "duckdb", case)
     return statements

@@ -1,5 +1,7 @@
 """Arithmetic and rounding as DuckDB does them."""
 
+import math
+
 from sqlglot import exp
 
 from rating_engine.engines.dialects.rewriter import FLOATS, Rewriter
@@ -39,6 +41,17 @@ class NumberRules(Rewriter):
 
     def on_pow(self, node: exp.Pow) -> str:
         return f"POWER({self.double(node.this)}, {self.double(node.expression)})"
+
+    def on_lgamma(self, node: exp.Anonymous) -> str:
+        """Of a positive number. Stirling's series, ten steps up, is good to 1e-14."""
+        value = self.double(node.expressions[0])
+        z, one = f"({value} + 10)", f"CAST(1 AS {self.DOUBLE})"
+        series = f"{one} / 1188"
+        for divisor in (1680, 1260, 360, 12):
+            series = f"({one} / {divisor} - {series} / ({z} * {z}))"
+        steps = " * ".join(f"({value} + {step})" for step in range(10))
+        constant = f"CAST({math.log(2 * math.pi) / 2!r} AS {self.DOUBLE})"
+        return f"(({z} - {one} / 2) * LN({z}) - {z} + {constant} + {series} / {z} - LN({steps}))"
 
     def on_log(self, node: exp.Log) -> str:
         if not node.expression:

@@ -63,9 +63,8 @@ def _cell_means(observations: Observations, factors: Sequence[Factor]) -> Cells:
         "squares": fragment("families.squares"),
         "claim_count": quoted("total" if of_counts else "costed_claims"),
     }
-    totals = subquery(
-        "models/cells", rows=observations.rows(factors), factors=len(factors), sums=sums
-    )
+    keys = {f"factor_{i}": quoted(f"factor_{i}") for i in range(len(factors))}
+    totals = subquery("models/cells", rows=observations.rows(factors), keys=keys, sums=sums)
     arrays: Mapping[str, Any] = observations.experience.engine.arrays(
         "classical/cell_mean",
         cells=totals,

@@ -11,8 +11,7 @@ from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import Factor
 from rating_engine.experience.tables import for_display
 from rating_engine.models.cells import StoredCells
-from rating_engine.models.diagnostics import envelope, influence
-from rating_engine.models.diagnostics.association import association
+from rating_engine.models.diagnostics import association, envelope, influence
 from rating_engine.models.diagnostics.expected import actual_expected
 from rating_engine.models.diagnostics.refitting import refit
 from rating_engine.models.diagnostics.residuals import Residuals, residuals
@@ -30,16 +29,21 @@ class Diagnostics:
     def __init__(self, experience: Experience, fitter: Fitter) -> None:
         self._experience, self._job, self._fitter = experience, experience.job, fitter
         self._options = experience.spec.diagnostics
+        self._association: list[Row] = []
 
     @cached_property
     def _factors(self) -> list[Factor]:
         declared = self._experience.factors(self._job.spec.factors)
         return [for_display(self._experience, factor) for factor in declared]
 
+    @cached_property
+    def _compared(self) -> list[Factor]:
+        return association.compared(self._job.spec, self._factors)
+
     def store_association(self) -> None:
-        wanted = self._options.models != []
-        rows = association(self._experience, self._factors) if wanted else []
-        self._job.warehouse.replace("_association", rows)
+        if self._options.models != [] and not self._association:
+            self._association = association.of_rows(self._experience, self._compared)
+        self._job.warehouse.replace("_association", self._association)
 
     def store(self, name: str, fit: Fit) -> None:
         """Those of one model, whose old rows are gone. A fit that did not converge has none."""
@@ -48,10 +52,11 @@ class Diagnostics:
             return
         self._job.step(f"Diagnosing {name}")
         observations = observe(self._experience, name)
-        rates = fit.controlled or fit.untrended or fit.rates
-        self._keep(name, "_actual_expected", actual_expected(observations, rates, self._factors))
+        self._keep(name, "_actual_expected", actual_expected(observations, fit, self._factors))
         rows, warnings = stability(observations, fit, self._fitter)
         self._keep(name, "_stability", rows)
+        if fit.glm and not self._association:
+            self._association = association.of_cells(self._experience, self._compared, fit.glm[0])
         if fit.glm:
             warnings += self._of_cells(name, fit, *fit.glm)
         elif self._options.refit or self._options.envelope:

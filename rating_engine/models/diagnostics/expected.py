@@ -9,35 +9,29 @@ from scipy import special
 from rating_engine.engines.base import Row
 from rating_engine.engines.sql import subquery
 from rating_engine.experience.factors import Factor
-from rating_engine.models.diagnostics.margins import margins
+from rating_engine.experience.margins import Margins, Tables
+from rating_engine.models.diagnostics.from_cells import shown_codes
+from rating_engine.models.fit import Fit
 from rating_engine.models.observations import Observations
 from rating_engine.models.regression.responses import predicted_rows
 from rating_engine.spec.models import COUNT_RESPONSES
 from rating_engine.tariff.pricer import Pricer
-from rating_engine.tariff.rates import RateModel
 from rating_engine.tariff.tariff import Coverage, Tariff
 
 _SHOWN = ["weight", "actual", "expected"]
 _SPREAD = ["claimants", "actual_squares", "products", "expected_squares"]
 
 
-def actual_expected(
-    observations: Observations, rates: RateModel, factors: Sequence[Factor]
-) -> list[Row]:
+def actual_expected(observations: Observations, fit: Fit, factors: Sequence[Factor]) -> list[Row]:
     """Rows of the view `actual_expected`, over the rows that the model was fitted on."""
     if not factors:
         return []
-    experience, model = observations.experience, observations.model
-    tariff = Tariff({rates.name: replace(rates, segment=None)}, {"": Coverage([rates.name])})
-    pricer = Pricer(tariff, experience.source)
-    carried = [*(f"factor_{i}" for i in range(len(factors))), "weight", "total"]
-    priced = pricer.over(predicted_rows(observations, factors, pricer.inputs), carried)
-    expected = subquery("diagnostics/expected", priced=priced, factors=len(factors))
+    model = observations.model
     counts = model.response in COUNT_RESPONSES
     limits, columns = (_count_limits, _SHOWN) if counts else (_cost_limits, _SHOWN + _SPREAD)
-    tail = (1 - experience.spec.tables.confidence) / 2
+    tail = (1 - observations.experience.spec.tables.confidence) / 2
     rows = []
-    for (factor,), sums in margins(experience.engine, expected, factors, columns, 1):
+    for (factor,), sums in _of_cells(fit, factors) or _of_rows(observations, fit, factors, columns):
         for code in sums["expected"].nonzero()[0].tolist():
             level = {name: float(values[code]) for name, values in sums.items()}
             row: Row = {name: level[name] for name in _SHOWN}
@@ -47,6 +41,31 @@ def actual_expected(
             row["ratio_lower"], row["ratio_upper"] = limits(level, tail)
             rows.append(row)
     return rows
+
+
+def _of_cells(fit: Fit, factors: Sequence[Factor]) -> Tables | None:
+    """For a model of frequency whose rate table predicts just what it fitted."""
+    if not fit.glm:
+        return None
+    data, fitted = fit.glm
+    model, cells = data.observations.model, data.cells
+    is_plain = data.link == "log" and model.floor is None and not model.judged
+    if not (model.response == "frequency" and is_plain and (codes := shown_codes(data, factors))):
+        return None
+    sums = cells.weight, cells.total, cells.weight * fitted.solution.state.mean
+    return Margins(factors, 1).of_cells(codes, dict(zip(_SHOWN, sums, strict=True)))
+
+
+def _of_rows(
+    observations: Observations, fit: Fit, factors: Sequence[Factor], columns: Sequence[str]
+) -> Tables:
+    experience, rates = observations.experience, fit.controlled or fit.untrended or fit.rates
+    tariff = Tariff({rates.name: replace(rates, segment=None)}, {"": Coverage([rates.name])})
+    pricer = Pricer(tariff, experience.source)
+    carried = [*(f"factor_{i}" for i in range(len(factors))), "weight", "total"]
+    priced = pricer.over(predicted_rows(observations, factors, pricer.inputs), carried)
+    expected = subquery("diagnostics/expected", priced=priced, factors=len(factors))
+    return Margins(factors, 1).of_rows(experience.engine, expected, columns)
 
 
 def _count_limits(level: Mapping[str, float], tail: float) -> tuple[float | None, float | None]:

@@ -37,10 +37,12 @@ def influence(found: Residuals, factors: Mapping[str, Factor], most: int) -> Col
     kept = np.arange(len(cells))
     if len(cells) > most:
         # The flags take turns, so that the extremes of each are among those kept.
-        tops = [np.argpartition(-measure, most)[:most] for measure in flags.values()]
-        ranked = [top[np.argsort(-m[top])] for top, m in zip(tops, flags.values(), strict=True)]
-        kept, first = np.unique(np.stack(ranked, axis=1), return_index=True)
-        kept = kept[np.sort(np.argsort(first)[:most])]
+        turns = np.full(len(cells), most * len(flags))
+        for flag, measure in enumerate(flags.values()):
+            top = np.argpartition(-measure, most)[:most]
+            top = top[np.argsort(-measure[top])]
+            turns[top] = np.minimum(turns[top], np.arange(most) * len(flags) + flag)
+        kept = np.sort(np.argpartition(turns, most)[:most])
     columns = {
         "observations": cells.sums["rows"].astype(np.int64),
         "weight": cells.weight,

@@ -131,10 +131,6 @@ class Survey:
     move: float
 
 
-def evaluate(problem: Problem, parameters: Vector) -> State:
-    return State(problem, parameters)
-
-
 def null_parameters(problem: Problem) -> Vector:
     """The fit with an intercept alone, which is the first column."""
     parameters = np.zeros(problem.design.width)

@@ -55,5 +55,5 @@ def _limit(problem: irls.Problem, one: irls.State, two: irls.State, last: irls.S
     if not 0 < ratio < 1:
         return last
     skip = min(ratio / (1 - ratio), _LONGEST_SKIP)
-    limit = irls.evaluate(problem, last.parameters + skip * (last.parameters - two.parameters))
+    limit = irls.State(problem, last.parameters + skip * (last.parameters - two.parameters))
     return limit if np.isfinite(limit.kernel) else last

@@ -112,7 +112,7 @@ def _identify(
     free = [term for term in terms if term[0] not in apart]
     free += [(column,) for curve in curves.values() for column in curve.columns]
     tied = {name: sorted(codes) for name, codes in given.items()}
-    found = identify(kept, free, cells, data.exposures, data.informative, tied)
+    found = identify(kept, free, cells, data.exposures, data.informs, tied)
     structure = Judged(**vars(found), offsets=dict(slopes), fixed=tied, curves=curves)
     for name in model.monotone.keys() & found.factors:
         structure.factors[name] = replace(found.factors[name], edges=factors[name].edges)

@@ -141,7 +141,7 @@ class _Validation:
                     "or give `shrink` its strength."
                 )
             self._starts[k] = solution.state.parameters
-            kernel += irls.evaluate(held_out, self._starts[k]).kernel
+            kernel += irls.State(held_out, self._starts[k]).kernel
         saturated = whole.family.saturated(whole.cells) if whole.family.saturated else 0
         return float(2 * (saturated - kernel))
 

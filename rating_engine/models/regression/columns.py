@@ -26,7 +26,7 @@ def levelled_structure(
 
     def of(chosen: Sequence[Factor], terms: Sequence[Term]) -> Structure:
         try:
-            return identify(chosen, terms, cells, exposures, cells.total > 0)
+            return identify(chosen, terms, cells, exposures, lambda some: some.total > 0)
         except Unfittable as cause:
             raise observations.error(str(cause)) from None
 

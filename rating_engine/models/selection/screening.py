@@ -133,7 +133,7 @@ def screen(data: Aggregate) -> Screen | None:
     if not (is_plain and (data.family.name, data.link) == ("poisson", "log") and len(terms) > 1):
         return None
     try:
-        structure = identify(data.factors, terms, data.cells, data.exposures, data.informative)
+        structure = identify(data.factors, terms, data.cells, data.exposures, data.informs)
     except Unfittable:
         return None
     layout = structure.layout

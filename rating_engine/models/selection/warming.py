@@ -31,10 +31,8 @@ def from_means(problem: irls.Problem, mean: Vector, dispersion: float) -> irls.S
     inverse = linalg.cho_solve(factor, np.eye(design.width), check_finite=False)
     if problem.offset is not None:
         predictor = predictor - problem.offset
-    if problem.offset is not None:
-        predictor = predictor - problem.offset
     working = design.transposed_times(weights * predictor + in_mean.score * slope)
-    state = irls.evaluate(problem, inverse @ working)
+    state = irls.State(problem, inverse @ working)
     if not np.isfinite(state.kernel):
         return None
     score = _score(problem, state)
@@ -42,7 +40,7 @@ def from_means(problem: irls.Problem, mean: Vector, dispersion: float) -> irls.S
         step = inverse @ score
         if score @ step <= DEVIANCE_LEFT * dispersion:
             return irls.Solution(state, iteration, converged=True)
-        trials = (irls.evaluate(problem, state.parameters + step / 2**n) for n in range(_HALVINGS))
+        trials = (irls.State(problem, state.parameters + step / 2**n) for n in range(_HALVINGS))
         if not (trial := next((t for t in trials if t.kernel >= state.kernel), None)):
             return None
         moved, before = trial.parameters - state.parameters, score

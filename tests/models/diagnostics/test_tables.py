@@ -116,3 +116,18 @@ def test_stability_refits_the_periods_that_a_control_is_not_priced_at(tmp_path, 
     motor.fit("frequency")
     ours, plain = (m.view("stability", model="frequency") for m in (motor, dated))
     assert ours.relativity.tolist() == pytest.approx(plain.relativity.tolist())
+
+
+def test_the_cells_give_what_a_scan_of_the_rows_would(tmp_path, book):
+    spec = SPEC.split("[models")[0] + model("claims", "glm", "frequency", ["power", "age", "area"])
+    found = []
+    for outside in ("", "[factors.shop]"):
+        motor = project(tmp_path, spec + outside, policies=book)
+        scans = motor.sql("fit").message.count("-- experience/margins.sql")
+        motor.fit()
+        pairs, levels = motor.view("association"), motor.view("actual_expected")
+        found.append((scans, pairs.query("factor_2 != 'shop'"), levels.query("in_model")))
+    (none, *of_cells), (two, *of_rows) = found
+    assert (none, two) == (0, 2)
+    for ours, reference in zip(of_cells, of_rows, strict=True):
+        pd.testing.assert_frame_equal(ours, reference.reset_index(drop=True), rtol=1e-9)
