@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 log = logging.getLogger("rating_engine")
 
 _CATALOG = "_warehouse"
+# It takes seconds to plan a sum over priced policies that are joined to their claims.
+_SLOW_TO_PLAN = "partial_aggregate_pushdown"
 _BAD_VALUES = (duckdb.ConversionException, duckdb.InvalidInputException, duckdb.OutOfRangeException)
 
 
@@ -42,6 +44,8 @@ class DuckDB(Engine):
         self._committed = False
         self.run("engines/duckdb/set", setting="enable_progress_bar", value=False)
         self.run("engines/duckdb/set", setting="file_search_path", value=spec.path.parent)
+        with suppress(QueryError):  # a later DuckDB may not have it
+            self.run("engines/duckdb/set", setting="disabled_optimizers", value=_SLOW_TO_PLAN)
         if path:
             try:
                 self._attach(path, read_only)
