@@ -17,7 +17,7 @@ settings.load_profile("seeded")
 @pytest.fixture
 def motor(tmp_path):
     """A small synthetic project in tmp_path that has not been run."""
-    return project(tmp_path, SPEC, policies=synthetic_policies())
+    return project(tmp_path, SPEC, migrated=False, policies=synthetic_policies())
 
 
 @pytest.fixture(scope="session")

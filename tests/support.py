@@ -5,7 +5,9 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
 from pathlib import Path
 from unittest import mock
 
@@ -16,6 +18,8 @@ import pytest
 
 from rating_engine import Project
 from rating_engine.cli import main
+from rating_engine.job import writing
+from rating_engine.spec import load
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -39,9 +43,23 @@ def write_parquet(path, frame):
         connection.execute("copy frame to ? (format parquet)", [str(path)])
 
 
-def project(folder, spec, **frames):
-    """Writes motor.toml, and each frame as NAME.parquet beside it."""
+@cache
+def _empty_warehouse():
+    with tempfile.TemporaryDirectory() as name:
+        project(Path(name), SPEC, migrated=False)
+        with writing(load(Path(name, "motor.toml")), "check") as job:
+            job.warehouse.delete("_runs")
+        return Path(name, "motor.duckdb").read_bytes()
+
+
+def project(folder, spec, *, migrated=True, **frames):
+    """Writes motor.toml, and each frame as NAME.parquet beside it.
+
+    It starts with an empty warehouse, whose making would otherwise take much of each test.
+    """
     folder.mkdir(parents=True, exist_ok=True)
+    if migrated and not (warehouse := folder / "motor.duckdb").exists():
+        warehouse.write_bytes(_empty_warehouse())
     for name, frame in frames.items():
         write_parquet(folder / f"{name}.parquet", frame)
     (folder / "motor.toml").write_text(spec, encoding="utf-8")

@@ -11,7 +11,8 @@ import statsmodels.formula.api as smf
 
 from rating_engine.errors import InputError
 from tests import support
-from tests.models.methods import BOOK, DATED, dated_book, model, project
+from tests.models.methods import BOOK, DATED, dated_book, model
+from tests.support import project
 
 YEAR = "[factors.year]\nnumeric = true\n"
 COUNTS = model("area", "one_way", "frequency", ["area"])

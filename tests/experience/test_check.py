@@ -64,7 +64,7 @@ def test_read_equals_used_plus_rejected(tmp_path):
 def test_a_repeated_key_is_an_error_with_examples(tmp_path):
     twice = pd.concat([POLICIES, POLICIES[POLICIES.id == 2]])
     with pytest.raises(InputError, match=r'repeats in policies.parquet.*"2" \(2 rows\)'):
-        project(tmp_path, WITH_CLAIMS, policies=twice, claims=CLAIMS).check()
+        project(tmp_path, WITH_CLAIMS, migrated=False, policies=twice, claims=CLAIMS).check()
     assert not (tmp_path / "motor.duckdb").exists()
 
 

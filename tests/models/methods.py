@@ -1,9 +1,5 @@
 """What the tests of the classical methods, regression, judgement and `compare` share."""
 
-import tempfile
-from functools import cache
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -11,7 +7,6 @@ from rating_engine import pipeline
 from rating_engine.job import writing
 from rating_engine.models.fitting import fit_model
 from rating_engine.spec import load
-from tests import support
 from tests.support import SPEC, data, synthetic_policies
 
 BOOK = SPEC.split("[models")[0]
@@ -25,23 +20,6 @@ claim_count = "claims"
 [factors.b]
 [factors.c]
 """
-
-
-@cache
-def _empty_warehouse():
-    with tempfile.TemporaryDirectory() as name:
-        support.project(Path(name), BOOK)
-        with writing(load(Path(name, "motor.toml")), "check"):
-            pass
-        return Path(name, "motor.duckdb").read_bytes()
-
-
-def project(folder, spec, **frames):
-    """With a warehouse that is migrated already, which would otherwise take half of each test."""
-    folder.mkdir(exist_ok=True)
-    if not (warehouse := folder / "motor.duckdb").exists():
-        warehouse.write_bytes(_empty_warehouse())
-    return support.project(folder, spec, **frames)
 
 
 def cins():

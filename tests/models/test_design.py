@@ -43,7 +43,7 @@ def assert_products_match(terms, seed):
     exposures = {name: np.bincount(codes[name], weights, size) for name, size in SIZES.items()}
     cells = Cells(codes, weights, weights, {})
     layout = identify(
-        factors, with_margins(list(map(tuple, terms))), cells, exposures, weights > 0
+        factors, with_margins(list(map(tuple, terms))), cells, exposures, lambda c: c.total > 0
     ).layout
     design, dense = Design(layout, codes, count), layout.rows(codes, count).toarray()
     beta = random.normal(size=design.width)

@@ -9,8 +9,8 @@ from scipy import optimize
 
 from rating_engine.errors import RatingError
 from rating_engine.models.predicting import predict
-from tests.models.methods import TABLE, cins, fits, model, premiums, project, table
-from tests.support import data, read
+from tests.models.methods import TABLE, cins, fits, model, premiums, table
+from tests.support import data, project, read
 
 ABC = ["a", "b", "c"]
 

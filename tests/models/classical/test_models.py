@@ -6,8 +6,8 @@ import pytest
 import statsmodels.formula.api as smf
 
 from rating_engine.errors import InputError
-from tests.models.methods import BOOK, TABLE, banded, cins, fits, model, premiums, project, table
-from tests.support import synthetic_policies
+from tests.models.methods import BOOK, TABLE, banded, cins, fits, model, premiums, table
+from tests.support import project, synthetic_policies
 
 TERMS = ["age", "area"]
 

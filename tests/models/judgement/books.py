@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from tests.models.methods import project
-from tests.support import synthetic_policies
+from tests.support import project, synthetic_policies
 
 POLICIES = """
 [policies]

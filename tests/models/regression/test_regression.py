@@ -6,8 +6,8 @@ import statsmodels.formula.api as smf
 from scipy import stats
 
 from rating_engine.errors import InputError
-from tests.models.methods import BOOK, banded, fits, model, premiums, project
-from tests.support import synthetic_policies
+from tests.models.methods import BOOK, banded, fits, model, premiums
+from tests.support import project, synthetic_policies
 
 NUMERIC = BOOK.replace("bands = [25, 40, 60]", "numeric = true")
 
