@@ -13,7 +13,6 @@ from rating_engine.models import trend
 from rating_engine.models.fit import Fit
 from rating_engine.models.fitting import fit_model
 from rating_engine.models.observations import Observations
-from rating_engine.models.regression.responses import as_response, predicted_rows
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.rates import RateModel
 from rating_engine.tariff.tariff import Coverage, Tariff
@@ -95,8 +94,8 @@ def _priced(
     first = contest.models[0]
     observations = Observations(first, contest.spec.models[first], rows, contest.coverage)
     if contest.response == "pure_premium":
-        observations = as_response(observations, "pure_premium")
-    observed = predicted_rows(observations, factors, pricer.inputs)
+        observations = observations.as_response("pure_premium")
+    observed = observations.predicted_rows(factors, pricer.inputs)
     kept = ["period", "weight", "total", *(f"factor_{i}" for i in range(len(factors)))]
     return subquery(
         "comparison/scored",

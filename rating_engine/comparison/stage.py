@@ -6,7 +6,7 @@ from rating_engine.comparison import contest as contests
 from rating_engine.comparison import scoring, splits
 from rating_engine.comparison.contest import Contest
 from rating_engine.comparison.measures import Measures, ranks
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.experience.dataset import Experience
 from rating_engine.job import Job
 
@@ -75,8 +75,7 @@ def compare(experience: Experience, contest: Contest) -> None:
         measures.balance(),
     )
     for table, rows in zip(_TABLES, contents, strict=True):
-        numbered = [{"position": position, **row} for position, row in enumerate(rows)]
-        job.warehouse.replace(table, numbered, comparison=contest.name)
+        job.warehouse.replace(table, in_order(rows), comparison=contest.name)
     job.keep_warnings("compare", contest.name, _warnings(measures, unpriced))
 
 

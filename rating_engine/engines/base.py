@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 _OF_A_STAGE = ("engines/replace_table", "engines/temporary")
+
+
+def in_order(rows: Iterable[Row]) -> list[Row]:
+    """With the `position` that a view sorts them by."""
+    return [{"position": position, **row} for position, row in enumerate(rows)]
 
 
 class Engine(ABC):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.engines.keys import repeats
 from rating_engine.engines.sql import Sql, quoted, subquery
 from rating_engine.errors import listed
@@ -37,7 +37,7 @@ def check(experience: Experience) -> None:
     for coverage in experience.measures:
         warnings += _claim_warnings(experience, coverage)
     warnings += cost_steps.store(experience)
-    job.warehouse.replace("_reconciliation", [{"position": i, **r} for i, r in enumerate(lines)])
+    job.warehouse.replace("_reconciliation", in_order(lines))
     job.engine.stage("_rejects", subquery("experience/rejects", judged=judged, rejected=rejected))
     job.warehouse.expose("rejects", {"rejects": "_rejects"}, {})
     job.keep_warnings("check", "experience", warnings)

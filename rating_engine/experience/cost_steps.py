@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.errors import listed
 from rating_engine.experience import periods
 from rating_engine.experience.dataset import Experience
@@ -60,9 +60,7 @@ def store(experience: Experience) -> list[str]:
             raise spec.error(
                 "[costs] has no costs to treat. Add policies.claim_amount or [claims]."
             )
-    experience.job.warehouse.replace(
-        "_cost_steps", [{"position": i, **row} for i, row in enumerate(rows)]
-    )
+    experience.job.warehouse.replace("_cost_steps", in_order(rows))
     return list(dict.fromkeys(warnings))
 
 

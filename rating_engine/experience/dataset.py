@@ -1,9 +1,9 @@
 """The experience as queries that later stages build on. Nothing here copies a row."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 from rating_engine import limits
 from rating_engine.engines.sql import Sql, fragment, quoted, subquery
@@ -14,6 +14,7 @@ from rating_engine.experience.rows import bind_claims, bind_measures, bind_polic
 from rating_engine.job import Job
 
 Extra = Mapping[str, Sql]
+T = TypeVar("T")
 
 
 class Experience:
@@ -51,7 +52,7 @@ class Experience:
         # Copies share these, so each is found once.
         self._levels: dict[str, Treatment] = {}
         self._caps: dict[tuple[str | None, tuple[Sql, ...]], float | None] = {}
-        self.found: dict[str, object] = {}
+        self._found: dict[object, Any] = {}
 
     def restrict(self, condition: Sql, *, learn_cap: bool = True) -> Self:
         """Only the policies that meet a condition over `source`, and their claims.
@@ -67,6 +68,13 @@ class Experience:
     def whole(self) -> Self:
         """Every row again, at the modelled cost."""
         return self._with(_restrictions=[], _training=(), _basis="modelled")
+
+    def once(self, find: Callable[["Experience"], T]) -> T:
+        """What a function finds in the whole experience. It runs once in a job."""
+        if find not in self._found:
+            self._found[find] = find(self.whole())
+        found: T = self._found[find]
+        return found
 
     def capped_like(self, training: "Experience") -> Self:
         """These rows under the cap that other rows give, as a test set needs."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from rating_engine import limits
 from rating_engine.engines import expressions
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.engines.sources import Source
 from rating_engine.engines.sql import Sql, fragment, subquery
 from rating_engine.experience import earning, periods, trends
@@ -42,7 +42,7 @@ def build(experience: Experience, factors: Sequence[Factor]) -> None:
             values += rows
         correlations += [{"factor": table, **row} for row in _correlations(measured)]
     for name, rows in zip(_TABLES, (values, lines, correlations), strict=True):
-        experience.job.warehouse.replace(name, [{"position": i, **r} for i, r in enumerate(rows)])
+        experience.job.warehouse.replace(name, in_order(rows))
 
 
 def _ratio(sums: Row, number: int, per: float) -> Row:

@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from rating_engine import limits
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.engines.sql import Sql, fragment, quoted, subquery
 from rating_engine.errors import listed
 from rating_engine.experience import check, ids
 from rating_engine.experience.dataset import Experience
-from rating_engine.spec.experience import SampleSpec
 
 _COLUMNS = {"frequency": "claim_count", "pure_premium": "claim_amount"}
 
@@ -31,18 +30,18 @@ class Sample:
 def for_fitting(experience: Experience) -> Experience:
     """The rows that models are fitted on. A cap is still learned from all of them."""
     section = experience.spec.sample
-    if not (section and section.fit):
+    if not (section and section.fit and (sample := experience.once(_draw))):
         return experience
-    return experience.restrict(_sample(experience, section).condition, learn_cap=False)
+    return experience.restrict(sample.condition, learn_cap=False)
 
 
 def store(experience: Experience) -> None:
     """Fills `sample_design`, `sample_strata` and `sampled_policies`."""
-    job, section = experience.job, experience.spec.sample
-    sample = section and _sample(experience, section)
+    job = experience.job
+    sample = experience.once(_draw)
     strata = sample.strata if sample else []
     job.warehouse.replace("_sample_design", [sample.design] if sample else [])
-    job.warehouse.replace("_sample_strata", [{"position": i, **r} for i, r in enumerate(strata)])
+    job.warehouse.replace("_sample_strata", in_order(strata))
     warnings = []
     if empty := [row["stratum"] for row in strata if not row["sample_size"]]:
         warnings.append(
@@ -87,16 +86,9 @@ def _variation(strata: Sequence[Row], ratio: float) -> float:
     return math.sqrt(variance) * int(population) / float(sum(row["y"] for row in strata))
 
 
-def _sample(experience: Experience, section: SampleSpec) -> Sample:
-    """Drawn once in a job, from the whole experience."""
-    if "sample" not in experience.found:
-        experience.found["sample"] = _draw(experience.whole(), section)
-    sample = experience.found["sample"]
-    assert isinstance(sample, Sample)
-    return sample
-
-
-def _draw(experience: Experience, section: SampleSpec) -> Sample:
+def _draw(experience: Experience) -> Sample | None:
+    if not (section := experience.spec.sample):
+        return None
     experience.job.step("Drawing the sample")
     spec, has_costs = experience.spec, experience.measures[None].has_costs
     measure = section.measure or ("pure_premium" if has_costs else "frequency")

@@ -21,7 +21,7 @@ def build(experience: Experience) -> None:
     """Fills `one_way`, `coverage_one_way` and `two_way`, and the views of the indices."""
     job = experience.job
     job.step("Building one-way and two-way tables")
-    factors = {f.name: for_display(experience, f) for f in experience.factors(job.spec.factors)}
+    factors = {factor.name: factor for factor in shown_factors(experience)}
     singles = [(factor,) for factor in factors.values()]
     one_way = {c: _tabulate(experience, singles, c, {}) for c in experience.measures}
     bases = {row["factor"]: row["level"] for row in one_way[None] if row["is_base"]}
@@ -55,11 +55,18 @@ def _pairs(experience: Experience, factors: Mapping[str, Factor]) -> list[tuple[
     return pairs
 
 
-def for_display(experience: Experience, factor: Factor) -> Factor:
-    """A numeric factor in about ten bands of equal exposure. Any other, as it is."""
-    if not factor.is_numeric:
-        return factor
-    return in_deciles(experience.engine, factor, experience.policies([factor], costs=False))
+def shown_factors(experience: Experience) -> list[Factor]:
+    """Every declared factor, with a numeric one in about ten bands of equal exposure."""
+    return experience.once(_shown_factors)
+
+
+def _shown_factors(experience: Experience) -> list[Factor]:
+    return [
+        in_deciles(experience.engine, factor, experience.policies([factor], costs=False))
+        if factor.is_numeric
+        else factor
+        for factor in experience.factors(experience.spec.factors)
+    ]
 
 
 def in_deciles(engine: Engine, factor: Factor, policies: Sql) -> Factor:

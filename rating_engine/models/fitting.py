@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from rating_engine.engines.base import in_order
 from rating_engine.experience.dataset import Experience
 from rating_engine.job import Job
 from rating_engine.models import impossible, signs, trend
@@ -91,7 +92,7 @@ def _store(job: Job, name: str, fit: Fit) -> None:
         "untrended_rates": fit.untrended and document.dumps(fit.untrended),
         **fit.summary,
     }
-    coefficients = [{"position": i, **row} for i, row in enumerate(fit.coefficients)]
+    coefficients = in_order(fit.coefficients)
     _forget(job, name)
     for table, rows in {"_models": [summary], "_coefficients": coefficients, **fit.tables}.items():
         job.warehouse.replace(table, rows, model=name)

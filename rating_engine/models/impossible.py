@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rating_engine import limits
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.experience.factors import Factor
 from rating_engine.models import extremes
 from rating_engine.models.fit import Fit
@@ -40,7 +40,7 @@ def named(fit: Fit, observations: Observations) -> Fit:
     if not _edges(model):
         return fit
     found = find(model, _ranges(observations, [f for f in _used(model) if f.is_numeric]))
-    rows = [{"position": position, **row} for position, row in enumerate(found.rows)]
+    rows = in_order(found.rows)
     return replace(
         fit,
         tables={**fit.tables, "_impossible_cells": rows},

@@ -1,8 +1,8 @@
 """The rows that one model is fitted on, and their aggregation into cells by SQL."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,11 @@ class Observations:
     def per_claim(self) -> bool:
         return self.model.response in _PER_CLAIM
 
+    def as_response(self, response: str) -> Self:
+        """The same experience, observed for another response."""
+        model = self.model.model_copy(update={"response": response, "per": "claim"})
+        return replace(self, model=model)
+
     def error(self, message: str) -> InputError:
         return self.experience.spec.error(f"models.{self.name} {message}")
 
@@ -54,6 +59,13 @@ class Observations:
             costs = response == "pure_premium" or not has_counts
             rows = self.experience.policies(factors, self.coverage, extra, costs=costs)
         return subquery("models/observations", rows=rows, response=response)
+
+    def predicted_rows(self, factors: Sequence[Factor], extra: Extra) -> Sql:
+        """As `rows`, but a cost per claimant has a row per policy row with a cost."""
+        if self.model.per != "claimant":
+            return self.rows(factors, extra)
+        policies = self.experience.policies(factors, self.coverage, extra)
+        return subquery("models/claimants", policies=policies)
 
     def cells(
         self,

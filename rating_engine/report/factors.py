@@ -140,7 +140,7 @@ def _predictions(
         return
     levels, measure = Levels.of(factor, rows, "weight"), f.response(response)
     rows = levels.rows
-    lower, upper = rows.ratio_lower * rows.fitted, rows.ratio_upper * rows.fitted
+    lower, upper = rows.ae_ratio_lower * rows.fitted, rows.ae_ratio_upper * rows.fitted
     slope = records(matching(rates, term=factor, is_slope=True))
     if not rows.in_model.any():
         standing = "The model leaves this factor out, which is right if the two mostly agree."

@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import replace
 
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.engines.sql import Sql, fragment, literal
 from rating_engine.errors import InputError, listed
 from rating_engine.experience.dataset import Experience
@@ -21,7 +21,7 @@ def build(experience: Experience) -> None:
     """Fills `indication`."""
     job, section = experience.job, experience.spec.indication
     rows, warnings = _indicate(experience.net(), section) if section else ([], [])
-    job.warehouse.replace("_indication", [{"position": i, **row} for i, row in enumerate(rows)])
+    job.warehouse.replace("_indication", in_order(rows))
     job.keep_warnings("indication", "experience", [f"indication: {w}" for w in warnings])
 
 

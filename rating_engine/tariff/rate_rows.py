@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.tariff.rates import Rate, RateModel, RateTerm
 from rating_engine.tariff.tariff import Tariff
 
@@ -19,7 +19,7 @@ def rate_rows(tariff: Tariff) -> list[Row]:
         for coverage, name in uses or [(None, model) for model in tariff.models]
         for row in _model_rows(tariff.models[name])
     ]
-    return [{"position": position, **row} for position, row in enumerate(rows)]
+    return in_order(rows)
 
 
 def _model_rows(model: RateModel) -> Iterator[Row]:

@@ -361,8 +361,8 @@ create table _actual_expected (
     weight double,
     actual double,
     expected double,
-    ratio_lower double,
-    ratio_upper double
+    ae_ratio_lower double,
+    ae_ratio_upper double
 );
 
 create table _stability (

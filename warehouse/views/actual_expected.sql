@@ -12,9 +12,9 @@ select
     expected,  -- The same, from the model's rate table.
     actual / weight as observed,  -- The observed frequency, severity or other response.
     expected / weight as fitted,  -- The mean of the model's predictions.
-    actual / expected as ratio,  -- Above 1 where the model predicts too little.
-    ratio_lower,  -- Lower confidence limit of the ratio.
-    ratio_upper,  -- Upper confidence limit of the ratio.
+    actual / expected as ae_ratio,  -- actual / expected: above 1 where the model predicts too little.
+    ae_ratio_lower,  -- Lower confidence limit of the ratio.
+    ae_ratio_upper,  -- Upper confidence limit of the ratio.
     "position"  -- Sorts the rows in their natural order.
 from _actual_expected
 order by model, "position"

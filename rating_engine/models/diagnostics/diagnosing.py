@@ -6,10 +6,10 @@ from functools import cached_property
 import pandas as pd
 
 from rating_engine import limits
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import Factor
-from rating_engine.experience.tables import for_display
+from rating_engine.experience.tables import shown_factors
 from rating_engine.models.cells import StoredCells
 from rating_engine.models.diagnostics import association, envelope, influence
 from rating_engine.models.diagnostics.expected import actual_expected
@@ -32,13 +32,8 @@ class Diagnostics:
         self._association: list[Row] = []
 
     @cached_property
-    def _factors(self) -> list[Factor]:
-        declared = self._experience.factors(self._job.spec.factors)
-        return [for_display(self._experience, factor) for factor in declared]
-
-    @cached_property
     def _compared(self) -> list[Factor]:
-        return association.compared(self._job.spec, self._factors)
+        return association.compared(self._job.spec, shown_factors(self._experience))
 
     def store_association(self) -> None:
         if self._options.models != [] and not self._association:
@@ -52,7 +47,8 @@ class Diagnostics:
             return
         self._job.step(f"Diagnosing {name}")
         observations = observe(self._experience, name)
-        self._keep(name, "_actual_expected", actual_expected(observations, fit, self._factors))
+        shown = shown_factors(self._experience)
+        self._keep(name, "_actual_expected", actual_expected(observations, fit, shown))
         rows, warnings = stability(observations, fit, self._fitter)
         self._keep(name, "_stability", rows)
         if fit.glm and not self._association:
@@ -107,5 +103,4 @@ class Diagnostics:
         if isinstance(rows, Mapping):
             self._job.warehouse.append(table, pd.DataFrame(rows).assign(model=name))
         else:
-            numbered = [{"model": name, "position": i, **row} for i, row in enumerate(rows)]
-            self._job.warehouse.append(table, numbered)
+            self._job.warehouse.append(table, [{"model": name, **row} for row in in_order(rows)])

@@ -13,7 +13,6 @@ from rating_engine.experience.margins import Margins, Tables
 from rating_engine.models.diagnostics.from_cells import shown_codes
 from rating_engine.models.fit import Fit
 from rating_engine.models.observations import Observations
-from rating_engine.models.regression.responses import predicted_rows
 from rating_engine.spec.models import COUNT_RESPONSES
 from rating_engine.tariff.pricer import Pricer
 from rating_engine.tariff.tariff import Coverage, Tariff
@@ -38,7 +37,7 @@ def actual_expected(observations: Observations, fit: Fit, factors: Sequence[Fact
             row.update(factor=factor.name, level=factor.levels[code])
             row["in_model"] = factor.name in model.factor_names
             row["lower"], row["upper"] = factor.bounds(code)
-            row["ratio_lower"], row["ratio_upper"] = limits(level, tail)
+            row["ae_ratio_lower"], row["ae_ratio_upper"] = limits(level, tail)
             rows.append(row)
     return rows
 
@@ -63,7 +62,7 @@ def _of_rows(
     tariff = Tariff({rates.name: replace(rates, segment=None)}, {"": Coverage([rates.name])})
     pricer = Pricer(tariff, experience.source)
     carried = [*(f"factor_{i}" for i in range(len(factors))), "weight", "total"]
-    priced = pricer.over(predicted_rows(observations, factors, pricer.inputs), carried)
+    priced = pricer.over(observations.predicted_rows(factors, pricer.inputs), carried)
     expected = subquery("diagnostics/expected", priced=priced, factors=len(factors))
     return Margins(factors, 1).of_rows(experience.engine, expected, columns)
 

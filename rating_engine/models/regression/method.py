@@ -18,7 +18,6 @@ from rating_engine.models.identifying import Structure
 from rating_engine.models.observations import Observations
 from rating_engine.models.regression import columns, least_squares, moments
 from rating_engine.models.regression.moments import FREQUENCY, Sample
-from rating_engine.models.regression.responses import as_response
 from rating_engine.spec.models import Term
 from rating_engine.tariff.rates import RateModel
 
@@ -107,7 +106,7 @@ def _mean_frequencies(observations: Observations, structure: Structure) -> dict[
     if not names:
         return {}
     factors = observations.experience.factors(names)
-    cells = as_response(observations, "frequency").cells(factors, {})
+    cells = observations.as_response("frequency").cells(factors, {})
     scores = {}
     for name in names:
         pools = columns.pools(structure, name)
@@ -168,7 +167,7 @@ def _at_predicted_frequency(
     equation: Equation, cost: tabulating.Estimates, factors: Sequence[Factor]
 ) -> tabulating.Estimates:
     """With frequency = x'γ, the cost x'β + b × frequency is x'(β + bγ): one rate table."""
-    sample = moments.sample_of(as_response(equation.sample.observations, "frequency"), factors)
+    sample = moments.sample_of(equation.sample.observations.as_response("frequency"), factors)
     centres = equation.moments.about.variables
     about = replace(moments.means(sample), variables=centres)
     found = moments.moments(sample, about, equation.moments.products[:-1])

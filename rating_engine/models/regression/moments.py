@@ -16,7 +16,6 @@ from rating_engine.experience.factors import Factor
 from rating_engine.models.cells import Cells, Vector
 from rating_engine.models.design import Layout
 from rating_engine.models.observations import Observations
-from rating_engine.models.regression.responses import predicted_rows
 from rating_engine.spec.models import Term
 
 # A policy's own claims per year, as a regressor of their cost.
@@ -42,7 +41,7 @@ def sample_of(observations: Observations, factors: Sequence[Factor]) -> Sample:
         columns[FREQUENCY.name] = quoted("frequency")
         keys = {f"policy_{i}": key for i, key in enumerate(experience.policy_rows.keys)}
         extra = {"policy_claims": count} if count else keys
-    observed = predicted_rows(observations, declared, extra)
+    observed = observations.predicted_rows(declared, extra)
     rows = subquery("regression/rows", rows=observed, model=model, frequency=list(extra))
     return Sample(observations, rows, columns, [f.name for f in factors if not f.is_numeric])
 

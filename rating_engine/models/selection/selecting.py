@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from rating_engine import limits
-from rating_engine.engines.base import Row
+from rating_engine.engines.base import Row, in_order
 from rating_engine.errors import listed
 from rating_engine.experience.dataset import Experience
 from rating_engine.experience.factors import Factor
@@ -51,8 +51,7 @@ def select_and_store(
         job.step(f"Selecting {name}")
         found = select(observe(experience, name), options)
         for table in _TABLES:
-            rows = [{"position": i, **row} for i, row in enumerate(found.tables[table])]
-            job.warehouse.replace(table, rows, model=name)
+            job.warehouse.replace(table, in_order(found.tables[table]), model=name)
         job.keep_warnings("select", name, [f"selection.{name}: {w}" for w in found.warnings])
 
 

@@ -45,7 +45,7 @@ def test_actual_against_expected_by_a_factor_outside_the_model(dated, book):
     np.testing.assert_allclose(ours.expected, reference.expected.sum(), rtol=1e-7)
     np.testing.assert_allclose(ours.observed, reference.claims.sum() / reference.exposure.sum())
     np.testing.assert_allclose(
-        stats.poisson.cdf(ours.actual, ours.ratio_upper * ours.expected), 0.025
+        stats.poisson.cdf(ours.actual, ours.ae_ratio_upper * ours.expected), 0.025
     )
     assert not ours.in_model.any()
 
@@ -55,12 +55,13 @@ def test_every_factor_of_every_model_adds_up(dated, book):
     totals = rows.groupby(["model", "factor"]).actual.sum()
     assert totals["frequency"].tolist() == [book.claims.sum()] * 5
     assert totals["severity"].tolist() == pytest.approx([book.cost.sum()] * 5)
-    assert rows.query("model == 'frequency' and in_model").ratio.tolist() == pytest.approx([1] * 7)
+    fitted = rows.query("model == 'frequency' and in_model")
+    assert fitted.ae_ratio.tolist() == pytest.approx([1] * 7)
 
 
 def test_limits_of_a_cost_ratio_are_as_wide_as_its_noise(dated):
     years = dated.view("actual_expected", model="severity", factor="year")
-    error = np.log(years.ratio_upper / years.ratio) / 1.96
+    error = np.log(years.ae_ratio_upper / years.ae_ratio) / 1.96
     np.testing.assert_allclose(error, np.sqrt(0.5 / years.weight), rtol=0.15)  # gamma of shape 2
 
 
@@ -106,7 +107,7 @@ def test_a_cost_per_claimant_is_expected_once_of_each_claimant(tmp_path, book):
     motor.fit()
     areas = motor.view("actual_expected", factor="area")
     assert areas.weight.sum() == (book.cost > 0).sum() < book.claims.sum()
-    assert areas.ratio.tolist() == pytest.approx([1] * 3)
+    assert areas.ae_ratio.tolist() == pytest.approx([1] * 3)
 
 
 @pytest.mark.parametrize("base", ["", "base = 2024"])
