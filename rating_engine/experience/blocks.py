@@ -46,8 +46,9 @@ class Block:
     def unpacked(self, numbers: NDArray[Any]) -> dict[int, NDArray[np.int32]]:
         """The codes at each place."""
         digits = np.empty((len(self.sizes), len(numbers)), dtype=np.int32)
+        whole = np.int32 if self.size < 2**31 else np.int64
         for start in range(0, len(numbers), _PIECE):
-            rest = numbers[start : start + _PIECE].astype(np.int64)
+            rest: NDArray[Any] = numbers[start : start + _PIECE].astype(whole)
             for codes, size in zip(digits[::-1], reversed([*self.sizes.values()]), strict=True):
                 before = rest // size  # far quicker than divmod
                 codes[start : start + _PIECE], rest = rest - before * size, before

@@ -125,7 +125,8 @@ class CostsSpec(CostLevelSpec):
 
     @property
     def is_declared(self) -> bool:
-        return self != CostsSpec()
+        fields = type(self).model_fields.items()
+        return any(getattr(self, n) != f.get_default(call_default_factory=True) for n, f in fields)
 
     def of(self, coverage: str | None) -> CostLevelSpec:
         """A coverage's own section replaces the development, inflation and cap of [costs]."""

@@ -16,7 +16,13 @@ from rating_engine.engines.base import Row
 from rating_engine.errors import listed
 from rating_engine.experience.factors import Factor
 from rating_engine.models.cells import Cells, Vector
-from rating_engine.models.glm.family import Derivatives, Family, Means, falling_root
+from rating_engine.models.glm.family import (
+    Derivatives,
+    Family,
+    Means,
+    falling_root,
+    likelihood_columns,
+)
 from rating_engine.tariff.rates import RateModel
 
 TOTAL_LOSS = ":total_loss"
@@ -107,9 +113,7 @@ class TotalLosses:
         return summary | {
             "observations": rows,
             "total_loss_share": self.share,
-            "log_likelihood": likelihood,
-            "aic": 2 * estimated - 2 * likelihood,
-            "bic": math.log(rows) * estimated - 2 * likelihood,
+            **likelihood_columns(likelihood, estimated, rows),
         }
 
     def in_rates(self, partial: RateModel) -> RateModel:

@@ -9,9 +9,11 @@ Where the likelihood is not linear in the exposure, a cell holds only rows of on
 count, which are among its `codes` as EXPOSURE and COUNT. μ is always per unit of weight.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -72,6 +74,15 @@ class Family:
     coupling: Callable[[Cells, Vector], tuple[Vector, float]] | None = None
     # What the user should know of a fit that ends at this shape.
     caution: str | None = None
+
+
+def likelihood_columns(likelihood: float | None, estimated: float, rows: int) -> dict[str, Any]:
+    """The log-likelihood with AIC and BIC, as in the view `models`."""
+    costs = {"aic": 2, "bic": math.log(rows)}
+    return {"log_likelihood": likelihood} | {
+        name: None if likelihood is None else cost * estimated - 2 * likelihood
+        for name, cost in costs.items()
+    }
 
 
 def exponential(

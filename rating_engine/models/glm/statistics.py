@@ -12,6 +12,7 @@ from rating_engine.models.cells import Cells, Vector
 from rating_engine.models.cholesky import Cholesky
 from rating_engine.models.design import Design, Gram, Layout, TermColumns, Totals
 from rating_engine.models.glm import irls
+from rating_engine.models.glm.family import likelihood_columns
 
 _INTERCEPT = Layout({}, {}, {(): TermColumns((), (), np.asarray(0))})
 
@@ -32,9 +33,7 @@ def statistics(problem: irls.Problem, solution: irls.Solution) -> Row:
         "null_deviance": _null_deviance(problem),
         "pearson": pearson,
         "dispersion": dispersion if family.has_dispersion else 1.0,
-        "log_likelihood": likelihood,
-        "aic": None if likelihood is None else 2 * estimated - 2 * likelihood,
-        "bic": None if likelihood is None else math.log(rows) * estimated - 2 * likelihood,
+        **likelihood_columns(likelihood, estimated, rows),
         "iterations": solution.iterations,
         "converged": solution.converged,
         **family.shape,

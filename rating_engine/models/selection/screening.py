@@ -18,6 +18,7 @@ from rating_engine.models.cells import Mask, Vector
 from rating_engine.models.collapsing import Collapser
 from rating_engine.models.design import Layout
 from rating_engine.models.glm.aggregating import Aggregate
+from rating_engine.models.glm.family import likelihood_columns
 from rating_engine.models.identifying import Unfittable, identify
 from rating_engine.models.selection.search import Terms
 from rating_engine.models.selection.warming import DEVIANCE_LEFT
@@ -68,9 +69,7 @@ class Screen:
             "observations": rows,
             "parameters": count,
             "deviance": deviance,
-            "log_likelihood": likelihood,
-            "aic": 2 * count - 2 * likelihood,
-            "bic": math.log(rows) * count - 2 * likelihood,
+            **likelihood_columns(likelihood, count, rows),
             "converged": True,
         }
 
