@@ -121,12 +121,13 @@ class _Slot:
 class Rows:
     """Some rows of X: for each slot, the cells' combined levels and any numeric values."""
 
-    codes: Sequence[Indices]
+    codes: Sequence[NDArray[np.integer[Any]]]
     values: Sequence[Vector | None]
 
     def take(self, span: slice) -> "Rows":
         values = [None if each is None else each[span] for each in self.values]
-        return Rows([each[span] for each in self.codes], values)
+        # Narrow codes are quicker to build, and numpy indexes quickest by wide ones.
+        return Rows([each[span].astype(np.intp) for each in self.codes], values)
 
     def scaled(self, slot: int, vector: Vector) -> Vector:
         return vector if (values := self.values[slot]) is None else vector * values
@@ -159,7 +160,7 @@ class Design:
 
     def rows(self, codes: Codes, count: int) -> Rows:
         """For any cells."""
-        combined = [np.zeros(count, dtype=np.intp) for _ in self.slots]
+        combined = list(np.zeros((len(self.slots), count), dtype=np.int32))
         for slot, own in zip(self.slots, combined, strict=True):
             for name, size in slot.shape.items():
                 own *= size

@@ -89,6 +89,7 @@ class Observations:
             for i, block in enumerate(packed):
                 unpacked = block.unpacked(arrays[f"block_{i}"])
                 codes |= {factors[place].name: own for place, own in unpacked.items()}
+            codes = {name: codes[name] for name in [*(f.name for f in factors), *(keys or ())]}
             further = {name: np.asarray(arrays[name], dtype=float) for name in ("rows", *sums)}
             return Cells(codes, arrays["weight"], arrays["total"], further)
 

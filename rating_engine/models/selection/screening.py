@@ -41,6 +41,12 @@ class Screen:
             self._places.append(places)
             self._rows.append(rows)
             self._claims += rows.T @ half.total
+        # Each half's own columns, and its rows in them.
+        self._dense = [
+            (columns, rows[:, columns].toarray())
+            for rows in self._rows
+            for columns in [np.unique(rows.indices)]
+        ]
         self._exposure = sparse.csr_array((data.cells.weight, tuple(self._places)))
         self._sums = {name: float(values.sum()) for name, values in data.cells.sums.items()}
         self._null = np.zeros(layout.width)
@@ -118,10 +124,14 @@ class Screen:
 
     def _information(self, parameters: Vector) -> Vector:
         a, b = self._rates(parameters)
-        left, right = (rows.toarray() for rows in self._rows)
+        (own, left), (others, right) = self._dense
         at_i, at_j = self._expected(a, b)
-        cross = (left.T * a) @ (self._exposure @ (right * b[:, None]))
-        return np.asarray((left.T * at_i) @ left + (right.T * at_j) @ right + cross + cross.T)
+        found = np.zeros((len(parameters), len(parameters)))
+        found[np.ix_(own, others)] = (left.T * a) @ (self._exposure @ (right * b[:, None]))
+        found += found.T
+        found[np.ix_(own, own)] = (left.T * at_i) @ left
+        found[np.ix_(others, others)] = (right.T * at_j) @ right
+        return found
 
 
 def screen(data: Aggregate) -> Screen | None:
