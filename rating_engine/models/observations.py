@@ -11,7 +11,7 @@ from rating_engine import limits
 from rating_engine.engines.batches import Batches
 from rating_engine.engines.sources import fold
 from rating_engine.engines.sql import Sql, quoted, subquery
-from rating_engine.errors import InputError
+from rating_engine.errors import InputError, RatingError
 from rating_engine.experience import sampling
 from rating_engine.experience.blocks import EXACT, blocks
 from rating_engine.experience.dataset import Experience, Extra
@@ -83,8 +83,15 @@ class Observations:
         engine, packed = self.experience.engine, blocks(factors, EXACT)
         loose = {f.name: f"factor_{i}" for i, f in enumerate(factors) if f.is_numeric}
         loose |= keys or {}
+        columns = {f"block_{i}": block.sql for i, block in enumerate(packed)}
+        columns |= {f"code_{i}": quoted(column) for i, column in enumerate(loose.values())}
 
         def as_cells(arrays: Arrays) -> Cells:
+            if any(np.ma.is_masked(arrays[name]) for name in columns):
+                raise RatingError(
+                    f"models.{self.name} met a level that {self.experience.source.label} did not "
+                    "have when this job began. Run again while nothing is writing to it."
+                )
             codes = {name: arrays[f"code_{i}"] for i, name in enumerate(loose)}
             for i, block in enumerate(packed):
                 unpacked = block.unpacked(arrays[f"block_{i}"])
@@ -93,8 +100,6 @@ class Observations:
             further = {name: np.asarray(arrays[name], dtype=float) for name in ("rows", *sums)}
             return Cells(codes, arrays["weight"], arrays["total"], further)
 
-        columns = {f"block_{i}": block.sql for i, block in enumerate(packed)}
-        columns |= {f"code_{i}": quoted(column) for i, column in enumerate(loose.values())}
         query = engine.record("models/cells", rows=self.rows(factors), keys=columns, sums=sums)
         most = most_cells(self.experience.spec, len(factors) + len(keys or ()) + len(sums) + 3)
         if (arrays := self._at_most(query, most)) is None:

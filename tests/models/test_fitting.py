@@ -6,8 +6,11 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
-from rating_engine import InputError, RatingError
-from tests.support import SPEC, project, synthetic_policies
+from rating_engine import InputError, RatingError, pipeline
+from rating_engine.job import writing
+from rating_engine.models.fitting import fit_model
+from rating_engine.spec import load
+from tests.support import SPEC, project, synthetic_policies, write_parquet
 
 BOOK = synthetic_policies(6000).assign(fuel=lambda book: np.where(book.id % 3, "petrol", "diesel"))
 FREQUENCY = 'terms = ["age", "area"]'
@@ -153,3 +156,14 @@ def test_a_policy_number_as_a_factor_is_refused(tmp_path):
         project(tmp_path, spec, policies=synthetic_policies(21_000)).run()
     with pytest.raises(InputError, match="parameters, and the limit is"):
         project(tmp_path, spec, policies=synthetic_policies(7_000)).fit()
+
+
+def test_a_level_that_arrives_during_the_job_is_not_taken_for_another(tmp_path):
+    book = synthetic_policies()
+    project(tmp_path, SPEC, policies=book)
+    with writing(load(tmp_path / "motor.toml"), "fit") as job:
+        experience = pipeline.checked(job)
+        later = book.assign(area=book.area.replace("west", "east"))
+        write_parquet(tmp_path / "policies.parquet", later)
+        with pytest.raises(RatingError, match="did not have when this job began"):
+            fit_model(experience, "frequency")
