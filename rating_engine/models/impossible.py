@@ -14,6 +14,7 @@ from rating_engine import limits
 from rating_engine.engines.base import Row, in_order
 from rating_engine.experience.factors import Factor
 from rating_engine.models import extremes
+from rating_engine.models.cell_labels import cell_labels
 from rating_engine.models.fit import Fit
 from rating_engine.models.glm.links import LINKS
 from rating_engine.models.observations import Observations
@@ -51,29 +52,25 @@ def named(fit: Fit, observations: Observations) -> Fit:
 def find(model: RateModel, ranges: Ranges, most: int = limits.IMPOSSIBLE_CELLS) -> Found:
     """`ranges` has the least and the greatest value of each numeric factor."""
     factors = _used(model)
-    labels = [
-        [f"{value:.6g}" for value in ranges[f.name]] if f.is_numeric else f.levels for f in factors
-    ]
+    tried = {
+        f.name: np.array(ranges[f.name] if f.is_numeric else range(len(f.levels))) for f in factors
+    }
     rows, complete = [], True
     for sign, edge in _edges(model):
         tables = [_table(model, term, factors, ranges, sign) for term in model.terms]
         limit = sign * (edge - model.intercept.coefficient)
-        worst = extremes.lowest(tables, [len(each) for each in labels], limit, most)
+        worst = extremes.lowest(tables, [len(each) for each in tried.values()], limit, most)
         complete &= worst.complete
-        for place, total in zip(worst.places.tolist(), worst.sums.tolist(), strict=True):
+        if not len(worst.sums):
+            continue
+        codes = {name: each[worst.places[:, i]] for i, (name, each) in enumerate(tried.items())}
+        for cell, total in zip(cell_labels(factors, codes), worst.sums.tolist(), strict=True):
             value = model.value(model.intercept.coefficient + sign * total)
             if value is not None and value == model.ceiling:
                 continue
-            parts = zip(factors, labels, place, strict=True)
-            cell = ", ".join(f"{f.name} = {names[code]}" for f, names, code in parts)
             is_low = value is not None and value < (model.floor or 0)
-            rows.append(
-                {
-                    "cell": cell or "every policy",
-                    "prediction": value,
-                    "priced_at": model.floor if is_low else None,
-                }
-            )
+            priced_at = model.floor if is_low else None
+            rows.append({"cell": cell, "prediction": value, "priced_at": priced_at})
     return Found(rows, complete)
 
 
@@ -146,7 +143,7 @@ def _warnings(model: RateModel, found: Found) -> list[str]:
     return [
         f"predicts an impossible value in {'' if found.complete else 'at least '}{len(rows):,} "
         f"cell{'s' * (len(rows) > 1)}, which the view impossible_cells lists: "
-        f"{'; '.join(map(_described, rows[:_NAMED]))}{'; ...' * (len(rows) > _NAMED)}"
+        f"{', '.join(map(_described, rows[:_NAMED]))}{', ...' * (len(rows) > _NAMED)}"
         f"{'.' * (len(rows) <= _NAMED)} Policies there {outcome}"
         for outcome, rows in kinds.items()
     ]
@@ -154,4 +151,4 @@ def _warnings(model: RateModel, found: Found) -> list[str]:
 
 def _described(row: Row) -> str:
     value = "no value" if row["prediction"] is None else f"{row['prediction']:.4g}"
-    return f"{value} at {row['cell']}"
+    return f"{value} at ({row['cell']})"

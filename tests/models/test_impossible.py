@@ -33,7 +33,7 @@ def test_a_negative_cell_is_named_and_unpriced_or_floored(tmp_path, keys, said, 
     motor = project(tmp_path, SPEC + keys, policies=POLICIES, book=BOOK)
     (warning,) = [w for w in motor.run().warnings if "impossible_cells" in w]
     assert "in 1 cell," in warning
-    assert "-60 at a = y, b = y" in warning
+    assert "-60 at (a=y; b=y)" in warning
     assert said in warning
     (cell,) = motor.view("impossible_cells").itertuples()
     assert (cell.prediction, cell.priced_at) == pytest.approx((-60, price), nan_ok=True)
@@ -48,7 +48,7 @@ def test_a_negative_cell_is_named_and_unpriced_or_floored(tmp_path, keys, said, 
 def test_other_methods_name_their_cells_too(tmp_path, method):
     spec = SPEC.replace('family = "gaussian"', f'method = "{method}"')
     result = project(tmp_path, spec, policies=POLICIES, book=BOOK).fit()
-    assert any("-60 at a = y, b = y" in warning for warning in result.warnings)
+    assert any("-60 at (a=y; b=y)" in warning for warning in result.warnings)
 
 
 def test_a_slope_is_tried_over_the_policies_without_claims_too(tmp_path):
@@ -61,7 +61,7 @@ def test_a_slope_is_tried_over_the_policies_without_claims_too(tmp_path):
     motor = project(tmp_path, spec, policies=policies)
     motor.fit()
     (cell,) = motor.view("impossible_cells").itertuples()
-    assert (cell.cell, cell.prediction) == ("age = 9", pytest.approx(-42))
+    assert (cell.cell, cell.prediction) == ("age=9", pytest.approx(-42))
 
 
 def random_model(random, sizes, terms, link="identity", intercept=1.0, **fields):
@@ -88,7 +88,7 @@ def by_listing(model, ranges):
             predictor += rate.coefficient * np.prod([cell[f.name] for f in model.numeric(term)])
         value = model.value(predictor)
         if not np.isnan(predictor) and (value is None or not 0 < value <= (model.ceiling or 1e50)):
-            found[", ".join(f"{name} = {level}" for name, level in cell.items())] = value
+            found["; ".join(f"{name}={level}" for name, level in cell.items())] = value
     return found
 
 
@@ -135,5 +135,5 @@ def test_one_bad_cell_is_found_among_ten_to_the_sixty():
     terms = [RateTerm((name,), rates) for name in names]
     found = impossible.find(RateModel("m", "identity", Rate(59.5), factors, terms), {})
     assert found.complete
-    assert [row["cell"] for row in found.rows] == [", ".join(f"{name} = 7" for name in names)]
+    assert [row["cell"] for row in found.rows] == ["; ".join(f"{name}=7" for name in names)]
     assert not impossible.find(RateModel("m", "identity", Rate(60.5), factors, terms), {}).rows

@@ -1,7 +1,7 @@
 -- One row per classical model and cell that has data: observed against fitted.
 select
     model,  -- A model of the method cell_mean, one_way, additive or bailey.
-    cell,  -- Its levels as x:y, in the order in which the model's terms name the factors.
+    cell,  -- Its levels, as factor=level separated by semicolons.
     weight,  -- Exposure, or claims for a model of their cost.
     observed,  -- The cell's own mean.
     fitted,  -- The model's prediction, before any floor.

@@ -12,6 +12,7 @@ from rating_engine.engines.sql import Sql
 from rating_engine.errors import listed
 from rating_engine.experience.factors import Factor
 from rating_engine.models import tabulating
+from rating_engine.models.cell_labels import cell_labels
 from rating_engine.models.cells import Cells, Vector
 from rating_engine.models.design import Indices
 from rating_engine.models.fit import Fit
@@ -96,7 +97,7 @@ def with_errors(
         ]
     frame = pd.DataFrame(
         {
-            "cell": cell_labels(factors, cells),
+            "cell": cell_labels(factors, cells.codes),
             "weight": cells.weight,
             "observed": cells.total / cells.weight,
             "fitted": fitted,
@@ -116,8 +117,3 @@ def with_errors(
             "The view classical_levels shows where. Bailey's balance leaves no such gap."
         )
     return replace(fit, warnings=warnings, tables={**fit.tables, **tables})
-
-
-def cell_labels(factors: Sequence[Factor], cells: Cells) -> list[str]:
-    columns = [np.array(f.levels, dtype=object)[cells.codes[f.name]] for f in factors]
-    return list(map(":".join, zip(*columns, strict=True))) if factors else ["all"]

@@ -9,6 +9,7 @@ from scipy import special
 
 from rating_engine.engines.base import Row
 from rating_engine.experience.factors import Factor
+from rating_engine.models.cell_labels import cell_labels
 from rating_engine.models.cells import Vector
 from rating_engine.models.diagnostics.residuals import Residuals
 from rating_engine.models.glm.method import Fitted
@@ -55,20 +56,12 @@ def influence(found: Residuals, factors: Mapping[str, Factor], most: int) -> Col
         "standardised_residual": found.standardised(found.deviance),
         **{flag: measure > 1 for flag, measure in flags.items()},
     }
-    labels = [_labels(factor, cells.codes[name][kept]) for name, factor in factors.items()]
+    codes = {name: cells.codes[name][kept] for name in factors}
     return {
         "position": kept,
-        "cell": np.array(list(map("; ".join, zip(*labels, strict=True))) or ["all"], dtype=object),
+        "cell": np.array(cell_labels(factors.values(), codes), dtype=object),
         **{name: values[kept] for name, values in columns.items()},
     }
-
-
-def _labels(factor: Factor, codes: NDArray[Any]) -> list[str]:
-    levels = factor.levels
-    if factor.is_numeric:
-        values, codes = np.unique(codes, return_inverse=True)
-        levels = [f"{value:.10g}" for value in values.tolist()]
-    return list(np.array([f"{factor.name}={level}" for level in levels], dtype=object)[codes])
 
 
 def is_thin(found: Residuals, response: str) -> bool:

@@ -32,7 +32,7 @@ def test_cell_means_and_their_flags(tmp_path, book):
     assert premiums(motor) == pytest.approx(mean_by(book, ["band", "area"]), rel=1e-12)
     claims = book.groupby(["band", "area"], observed=True).claims.sum()
     cells = motor.view("classical_cells")
-    assert cells.cell.tolist() == [":".join(key) for key in claims.index]
+    assert cells.cell.tolist() == [f"age={age}; area={area}" for age, area in claims.index]
     assert cells.is_credible.tolist() == (claims >= 50).tolist()
     assert any(f"{(claims < 50).sum()} of its 12 cells" in warning for warning in result.warnings)
 
